@@ -1,0 +1,37 @@
+package config
+
+// Tuning holds the switches that no option offers: tests use them to force each path through the compiler.
+// The zero value is what users get.
+type Tuning struct {
+	Off            Pass // passes to leave out
+	Scalar         bool // emit no vector instruction
+	RefusePages    bool // act as if the system refused executable pages
+	CompileBudget  int  // states that Compile explores
+	CoverageBudget int  // work allowed for the exact coverage analysis
+	BuildCredit    int  // transitions that streams may build before they have to earn more
+	Eager          bool // recompile at once and in the stream, and simulate in short bursts
+	AllTables      bool // step tables wherever a state can
+}
+
+// Pass is a set of optimisations.
+type Pass uint32
+
+// The optimisations, in the order that they run.
+const (
+	Factor    Pass = 1 << iota // merge alternatives that start alike
+	Coverage                   // drop leaves that cannot win
+	Hoist                      // write what all branches share
+	Symbolic                   // keep pending output as constants and spans
+	Minimise                   // merge states that act alike
+	Constants                  // find marks at a fixed distance from the cursor
+	Tables                     // step a table where branches would be mispredicted
+	Scans                      // skip, copy or map loops in bulk
+	Masks                      // share one classification between short fields
+	Defer                      // copy echoed input once, when the echo ends
+	Runs                       // check and write straight runs at once
+
+	AllPasses = Runs<<1 - 1
+)
+
+// Has reports whether a pass is on.
+func (t Tuning) Has(p Pass) bool { return t.Off&p == 0 }
