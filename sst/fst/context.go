@@ -1,0 +1,117 @@
+package fst
+
+import "slices"
+
+// tuples numbers lists of numbers, and remembers where each byte class takes each list.
+type tuples struct {
+	lists   [][]int32
+	numbers map[string]int32
+	moves   map[[2]int32]int32
+	key     []byte
+}
+
+func newTuples() *tuples {
+	return &tuples{numbers: map[string]int32{}, moves: map[[2]int32]int32{}}
+}
+
+func (t *tuples) number(list []int32) int32 {
+	t.key = appendKey(t.key[:0], list...)
+	n, ok := t.numbers[string(t.key)]
+	if !ok {
+		n = int32(len(t.lists))
+		t.lists, t.numbers[string(t.key)] = append(t.lists, list), n
+	}
+	return n
+}
+
+// contexts keeps track of what look-around knows at a place in the input.
+//
+// A past is the state of each look-behind. A debt is a set of promises about the
+// input to come: each is a state of a look-ahead, doubled, plus one if it must
+// fail rather than match. A debt that cannot be paid is none.
+type contexts struct {
+	*dfa
+	pasts, debts *tuples
+	slots        []int // for each look-behind, its index in a past
+	work         int   // not yet counted against the limit
+}
+
+// The first past is that of the start of the input, and the first debt is empty.
+func newContexts(d *dfa, looks []look) *contexts {
+	c := &contexts{dfa: d, pasts: newTuples(), debts: newTuples(), slots: make([]int, len(looks))}
+	var start []int32
+	for i, l := range looks {
+		if l.behind {
+			c.slots[i], start = len(start), append(start, d.starts[i])
+		}
+	}
+	c.pasts.number(start)
+	c.debts.number(nil)
+	return c
+}
+
+func (c *contexts) matchesBehind(past, look int32) bool {
+	return c.accepts[c.pasts.lists[past][c.slots[look]]]
+}
+
+func (c *contexts) nextPast(past, class int32) int32 {
+	return c.move(c.pasts, past, class, func(states []int32) int32 {
+		for i, state := range states {
+			states[i] = c.row(state)[class]
+		}
+		return c.pasts.number(states)
+	})
+}
+
+func (c *contexts) nextDebt(debt, class int32) int32 {
+	if debt == 0 {
+		return 0
+	}
+	return c.move(c.debts, debt, class, func(promises []int32) int32 {
+		for i, promise := range promises {
+			promises[i] = c.row(promise / 2)[class]*2 + promise%2
+		}
+		return c.debtOf(promises)
+	})
+}
+
+// move calls step, on a copy of the list, the first time that it is asked.
+func (c *contexts) move(t *tuples, from, class int32, step func([]int32) int32) int32 {
+	to, ok := t.moves[[2]int32{from, class}]
+	if !ok {
+		c.work += len(t.lists[from]) + effortPerState/2
+		to = step(slices.Clone(t.lists[from]))
+		t.moves[[2]int32{from, class}] = to
+	}
+	return to
+}
+
+// promise adds to a debt that a look-ahead matches here, or that it does not.
+func (c *contexts) promise(debt, look int32, matches bool) int32 {
+	c.work += len(c.debts.lists[debt])
+	return c.debtOf(append(slices.Clone(c.debts.lists[debt]), c.starts[look]*2+bit(!matches)))
+}
+
+func (c *contexts) debtOf(promises []int32) int32 {
+	promises = slices.DeleteFunc(promises, func(p int32) bool { return p == always*2 || p == never*2+1 })
+	slices.Sort(promises)
+	promises = slices.Compact(promises)
+	for i, p := range promises {
+		if p/2 == never || p/2 == always || i > 0 && p/2 == promises[i-1]/2 {
+			return none
+		}
+	}
+	return c.debts.number(promises)
+}
+
+// decides reports whether a debt already says how a look-ahead that starts here ends.
+func (c *contexts) decides(debt, look int32) bool {
+	start := c.starts[look]
+	c.work++
+	return start == never || start == always ||
+		slices.ContainsFunc(c.debts.lists[debt], func(p int32) bool { return p/2 == start })
+}
+
+func (c *contexts) paidAtEnd(debt int32) bool {
+	return !slices.ContainsFunc(c.debts.lists[debt], func(p int32) bool { return c.accepts[p/2] == (p%2 == 1) })
+}

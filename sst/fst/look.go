@@ -1,0 +1,223 @@
+package fst
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/sst/syntax"
+)
+
+// look is a regex that is tested on one side of a place in the input.
+type look struct {
+	regex  *syntax.Node
+	behind bool
+	orEnd  bool // the end of the input matches too
+}
+
+// none stands for a missing look, node or state.
+const none = -1
+
+// condition holds if an odd number of its looks match, or with negate an even number.
+type condition struct {
+	behind, ahead int32 // indexes in looks, or none
+	negate        bool
+}
+
+// conditionID gives equal assertions one number.
+func (b *builder) conditionID(n *syntax.Node) int32 {
+	if id, ok := b.conditionIDs[n]; ok {
+		return id
+	}
+	if b.conditionIDs == nil {
+		b.conditionIDs, b.lookIDs, b.conditionByValue = map[*syntax.Node]int32{}, map[string]int32{}, map[condition]int32{}
+	}
+	c := condition{behind: none, ahead: none, negate: n.Negate}
+	if n.Op == syntax.Behind || n.Op == syntax.Boundary {
+		c.behind = b.lookID(look{regex: n.Sub[0], behind: true})
+	}
+	if n.Op == syntax.Ahead || n.Op == syntax.Boundary {
+		c.ahead = b.lookID(look{regex: n.Sub[0]})
+	}
+	if n.Op == syntax.LineEnd {
+		c.ahead = b.lookID(look{orEnd: true, regex: &syntax.Node{Op: syntax.Alt, Pos: n.Pos, Sub: []*syntax.Node{
+			{Op: syntax.Literal, Text: "\n"}, {Op: syntax.Literal, Text: "\r\n"},
+		}}})
+	}
+	id, ok := b.conditionByValue[c]
+	if !ok {
+		id = int32(len(b.conditions))
+		b.conditions, b.conditionByValue[c] = append(b.conditions, c), id
+	}
+	b.conditionIDs[n] = id
+	return id
+}
+
+func (b *builder) lookID(l look) int32 {
+	key := appendKey(nil, bit(l.behind), bit(l.orEnd))
+	for n := range l.regex.All() {
+		key = append(appendKey(key, int32(n.Op), n.Min, n.Max, int32(len(n.Sub)), int32(len(n.Text))), n.Text...)
+		switch n.Op {
+		case syntax.Bytes:
+			key = appendKey(key, b.setID(n.Class.Set))
+		case syntax.Chars:
+			key = appendKey(key, b.classID(n))
+		}
+	}
+	id, ok := b.lookIDs[string(key)]
+	if !ok {
+		id = int32(len(b.looks))
+		b.looks, b.lookIDs[string(key)] = append(b.looks, l), id
+	}
+	return id
+}
+
+func bit(set bool) int32 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// dfa is one minimal deterministic automaton for all looks, with a start for each.
+//
+// A look-behind runs from the start of the input, and matches wherever its state
+// accepts. A look-ahead runs from its place, and matches if it ends the input in
+// a state that accepts: once it has seen enough, it stays in never or always.
+type dfa struct {
+	classes *byteset.Classes
+	next    []int32 // by state, then class
+	accepts []bool
+	starts  []int32 // by look
+}
+
+const (
+	never int32 = iota
+	always
+)
+
+func (d *dfa) row(state int32) []int32 {
+	width := len(d.classes.Sets)
+	return d.next[int(state)*width:][:width]
+}
+
+func (b *builder) newDFA() *dfa {
+	machines := make([]*builder, len(b.looks))
+	var sets []byteset.Set
+	seen := map[int32]bool{}
+	for i, l := range b.looks {
+		m := b.newBuilder(int(l.regex.Pos), 0)
+		if b.sizeOf(l.regex).states() > b.room {
+			b.exceed(l.regex.Pos)
+		}
+		m.expandAll(l.regex, scope{mute: true})
+		m.expandClasses()
+		if m.trim(); !b.spend(len(m.states), l.regex.Pos) {
+			return nil
+		}
+		for _, s := range m.states {
+			if s.Kind == Read && !seen[s.Arg] {
+				seen[s.Arg] = true
+				sets = append(sets, b.sets[s.Arg])
+			}
+		}
+		machines[i] = m
+	}
+	d := &dfa{classes: byteset.Partition(sets), accepts: []bool{never: false, always: true}}
+	width := len(d.classes.Sets)
+	d.next = append(make([]int32, width), slices.Repeat([]int32{always}, width)...)
+	for i, m := range machines {
+		d.starts = append(d.starts, int32(len(d.accepts)))
+		m.determinise(d, b.looks[i])
+	}
+	if b.err == nil {
+		b.minimise(d)
+	}
+	return d
+}
+
+// determinise adds a look's states to d. Each stands for the states that a byte has just led to.
+func (b *builder) determinise(d *dfa, l look) {
+	kernels := [][]ID{{b.start}}
+	first, numbers := int32(len(d.accepts)), map[string]int32{}
+	if !l.behind {
+		numbers[""] = never
+	}
+	reached := make([]int, len(b.states)) // by which kernel, from 1
+	var stack, reads, targets []ID
+	var key []byte
+	for i := 0; i < len(kernels); i++ {
+		visit := func(id ID) {
+			if reached[id] != i+1 {
+				reached[id] = i + 1
+				stack = append(stack, id)
+			}
+		}
+		for _, id := range kernels[i] {
+			visit(id)
+		}
+		if kernels[i] = nil; l.behind {
+			visit(b.start)
+		}
+		work := 0
+		for reads = reads[:0]; len(stack) > 0; work++ {
+			id := stack[len(stack)-1]
+			if stack = stack[:len(stack)-1]; b.states[id].Kind == Read {
+				reads = append(reads, id)
+			} else {
+				b.states[id].successors(visit)
+			}
+		}
+		matched := reached[acceptID] == i+1
+		d.accepts = append(d.accepts, matched || l.orEnd && i == 0)
+		for _, class := range d.classes.Sets {
+			if matched && !l.behind {
+				d.next = append(d.next, always)
+				continue
+			}
+			member := class.Min()
+			targets, key = targets[:0], key[:0]
+			for _, id := range reads {
+				if s := b.states[id]; b.sets[s.Arg].Has(member) {
+					targets = append(targets, s.Next)
+				}
+			}
+			slices.Sort(targets)
+			targets = slices.Compact(targets)
+			for _, id := range targets {
+				key = appendKey(key, int32(id))
+			}
+			number, ok := numbers[string(key)]
+			if !ok {
+				number = first + int32(len(kernels))
+				kernels, numbers[string(key)] = append(kernels, slices.Clone(targets)), number
+				work += effortPerState
+			}
+			d.next = append(d.next, number)
+			work += len(targets) + len(reads)/16
+		}
+		if !b.spend(work+len(d.classes.Sets), l.regex.Pos) {
+			return
+		}
+	}
+}
+
+func (b *builder) minimise(d *dfa) {
+	block := make([]int32, len(d.accepts))
+	for state, accepts := range d.accepts {
+		block[state] = bit(accepts)
+	}
+	// Blocks are numbered by their first members, so never and always keep their numbers.
+	members := b.refine(block, d.row, b.looks[0].regex.Pos)
+	var next []int32
+	var accepts []bool
+	for _, state := range members {
+		accepts = append(accepts, d.accepts[state])
+		for _, to := range d.row(state) {
+			next = append(next, block[to])
+		}
+	}
+	for i, state := range d.starts {
+		d.starts[i] = block[state]
+	}
+	d.next, d.accepts = next, accepts
+}

@@ -1,0 +1,86 @@
+package fst
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/internal/graph"
+)
+
+// refine splits blocks of vertices until the members of each have, edge by edge,
+// successors in the same blocks. An edge may lead to none. It numbers the blocks
+// in the order of their first members, and returns those.
+//
+// A round looks only at the vertices whose successors moved in the round before,
+// so a long chain takes linear time.
+func (j *job) refine(block []int32, edges func(v int32) []int32, origin int32) (members []int32) {
+	first, sources := graph.Reverse(len(block), func(visit func(from, to int32)) {
+		for v := range int32(len(block)) {
+			for _, to := range edges(v) {
+				if to != none {
+					visit(v, to)
+				}
+			}
+		}
+	})
+	sizes := make([]int32, slices.Max(block)+1)
+	dirty := make([]int32, len(block))
+	for v, b := range block {
+		sizes[b]++
+		dirty[v] = int32(v)
+	}
+	queued := make([]bool, len(block))
+	var key []byte
+	for len(dirty) > 0 {
+		var parts [][]int32
+		partByKey := map[string]int{}
+		for _, v := range dirty {
+			if queued[v] = false; sizes[block[v]] == 1 {
+				continue
+			}
+			key = appendKey(key[:0], block[v])
+			for _, to := range edges(v) {
+				if to != none {
+					to = block[to]
+				}
+				key = appendKey(key, to)
+			}
+			i, ok := partByKey[string(key)]
+			if !ok {
+				i, parts = len(parts), append(parts, nil)
+				partByKey[string(key)] = i
+			}
+			if parts[i] = append(parts[i], v); !j.spend(1+len(key)/64, origin) {
+				return nil
+			}
+		}
+		// The members that were not looked at keep their block; if there are none, its largest part does.
+		slices.SortStableFunc(parts, func(a, b []int32) int { return len(a) - len(b) })
+		dirty = dirty[:0]
+		for _, part := range parts {
+			old, size := block[part[0]], int32(len(part))
+			if sizes[old] == size {
+				continue
+			}
+			sizes[old] -= size
+			for _, v := range part {
+				block[v] = int32(len(sizes))
+				for _, from := range sources[first[v]:first[v+1]] {
+					if !queued[from] {
+						queued[from] = true
+						dirty = append(dirty, from)
+					}
+				}
+			}
+			sizes = append(sizes, size)
+		}
+	}
+	numbers := make([]int32, len(sizes)) // one more than each block's
+	for v, b := range block {
+		if numbers[b] == 0 {
+			members = append(members, int32(v))
+			numbers[b] = int32(len(members))
+		}
+		block[v] = numbers[b] - 1
+	}
+	return members
+}

@@ -1,0 +1,209 @@
+package syntax
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/fault"
+)
+
+// Parse parses and checks a Kleenex program.
+// Its error is a *fault.CompileError or a *fault.LimitError.
+func Parse(src string, c *config.Config) (*Program, error) { return parse(src, c, kleenexMode) }
+
+// ParsePEG is Parse for a parsing expression grammar: rules may recur anywhere, and &t and ^t
+// are predicates. It does not look for left recursion or for loops that read nothing.
+func ParsePEG(src string, c *config.Config) (*Program, error) { return parse(src, c, pegMode) }
+
+// ParseRegex parses a regex without its slashes, as the body of a program's one rule.
+// Capturing groups become Group nodes. Alternatives and repetitions nest as they are written.
+func ParseRegex(src string, c *config.Config) (*Program, error) { return parse(src, c, regexMode) }
+
+type mode uint8
+
+const (
+	kleenexMode mode = iota
+	pegMode
+	regexMode
+)
+
+// maxProblems is about a screenful; later problems mostly follow from the earlier ones.
+const maxProblems = 10
+
+// longestSource keeps offsets within an int32, even after UTF-16 has grown into UTF-8.
+const longestSource = math.MaxInt32 / 2
+
+type problem struct {
+	pos, end      int
+	message, hint string
+}
+
+// parser is a recursive-descent parser. After a syntax error it is failed: it sees the end
+// of the source, so that each function returns in its usual way, until it resumes at the next rule.
+type parser struct {
+	config  *config.Config
+	mode    mode
+	program *Program
+	src     string
+	pos     int
+	lastEnd int // of the last token
+
+	failed   bool
+	failedAt int
+	problems []problem
+	exceeded *fault.LimitError
+	spanning int // where a text or regex of this rule starts that holds a line end, or 0
+
+	depth   int
+	room    int     // for more nodes
+	slab    []Node  // nodes not yet handed out
+	stack   []*Node // the parts of the sequences and choices that are open
+	flags   flags
+	inLook  bool
+	classes map[classKey]*Node
+
+	rules  map[string]*Rule
+	stages []*Node
+}
+
+func parse(src string, c *config.Config, m mode) (*Program, error) {
+	if longest := min(c.Limits.Source, longestSource); len(src) > longest {
+		return nil, &fault.LimitError{Limit: fault.MaxSource, Max: int64(longest), File: c.Name}
+	}
+	p := &parser{
+		config: c, mode: m, src: src,
+		program: &Program{Source: &Source{Name: c.Name, Text: src}},
+		// A tree is far larger than its source, and about as large as its transducer.
+		room: max(c.Limits.Transducer, config.DefaultTransducer),
+	}
+	if m == regexMode {
+		p.checkUTF8()
+		p.bareRegex()
+	} else if p.decode(); !p.failed {
+		p.definitions()
+		p.resolve()
+	}
+	if err := p.err(); err != nil {
+		return nil, err
+	}
+	return p.program, nil
+}
+
+func (p *parser) err() error {
+	if p.exceeded != nil {
+		return p.exceeded
+	}
+	if len(p.problems) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(p.problems, func(a, b problem) int { return cmp.Compare(a.pos, b.pos) })
+	err := &fault.CompileError{}
+	for _, each := range p.problems {
+		err.Problems = append(err.Problems, p.program.Problem(each.pos, each.end, each.message, each.hint))
+	}
+	return err
+}
+
+// done reports that no further problem would be shown.
+func (p *parser) done() bool { return p.exceeded != nil || len(p.problems) >= maxProblems }
+
+// report notes a problem that parsing can go on from.
+func (p *parser) report(pos, end int, message, hint string) {
+	if !p.failed && !p.done() {
+		p.problems = append(p.problems, problem{pos, end, message, hint})
+	}
+}
+
+// fail notes a problem that ends the rule.
+func (p *parser) fail(pos, end int, message, hint string) {
+	if p.failed {
+		return
+	}
+	if p.spanning > 0 {
+		line, _ := p.program.Position(p.spanning)
+		hint = fmt.Sprintf("a closing %c may be missing on line %d", p.src[p.spanning], line)
+	}
+	p.report(pos, end, message, hint)
+	p.failed, p.failedAt, p.pos = true, p.pos, len(p.src)
+}
+
+func (p *parser) exceed(limit fault.Limit, value, pos int) {
+	if p.exceeded == nil {
+		p.exceeded = p.program.Exceeded(limit, value, pos)
+	}
+	p.failed, p.pos = true, len(p.src)
+}
+
+// spend counts memory, in nodes.
+func (p *parser) spend(nodes, pos int) {
+	if p.room -= nodes; p.room < 0 {
+		p.exceed(fault.MaxTransducer, p.config.Limits.Transducer, pos)
+	}
+}
+
+// enter bounds the parser's own recursion; leave undoes it.
+func (p *parser) enter(pos int) {
+	if p.depth++; p.depth > p.config.Limits.Nesting {
+		p.exceed(fault.MaxNesting, p.config.Limits.Nesting, pos)
+	}
+}
+
+func (p *parser) leave() { p.depth-- }
+
+// raise bounds the recursion of later stages: postfixes deepen the tree without deepening the parser.
+func (p *parser) raise(n *Node) *Node {
+	if n.height++; int(n.height) > p.config.Limits.Nesting {
+		p.exceed(fault.MaxNesting, p.config.Limits.Nesting, int(n.Pos))
+	}
+	return n
+}
+
+func (p *parser) node(op Op, pos, end int) *Node {
+	p.spend(1, pos)
+	if len(p.slab) == 0 {
+		p.slab = make([]Node, min(8+(len(p.src)-p.pos)/8, 256))
+	}
+	n := &p.slab[0]
+	p.slab = p.slab[1:]
+	n.Op, n.Pos, n.End = op, int32(pos), int32(end)
+	return n
+}
+
+func (p *parser) leaf(op Op, text string, pos, end int) *Node {
+	n := p.node(op, pos, end)
+	n.Text = text
+	return n
+}
+
+func (p *parser) wrap(op Op, sub *Node, pos, end int) *Node {
+	n := p.node(op, pos, end)
+	n.Sub, n.height = []*Node{sub}, sub.height
+	return p.raise(n)
+}
+
+// collect makes a Seq or an Alt of what the stack holds above base.
+func (p *parser) collect(op Op, base int) *Node {
+	parts := p.stack[base:]
+	p.stack = p.stack[:base]
+	switch len(parts) {
+	case 0:
+		return p.node(Empty, p.pos, p.pos)
+	case 1:
+		return parts[0]
+	}
+	n := p.node(op, int(parts[0].Pos), int(parts[len(parts)-1].End))
+	n.Sub = slices.Clone(parts)
+	for _, part := range parts {
+		n.height = max(n.height, part.height)
+	}
+	return n
+}
+
+// enclose widens n to the brackets around it.
+func enclose(n *Node, pos, end int) *Node {
+	n.Pos, n.End = int32(pos), int32(end)
+	return n
+}

@@ -1,0 +1,111 @@
+// Package syntax turns source into a syntax tree. It is a stage of the
+// compiler, not an API for users.
+package syntax
+
+import (
+	"iter"
+	"sort"
+
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+// Program is a parsed program whose names are all resolved.
+type Program struct {
+	*Source
+	Rules  []*Rule // in source order
+	Stages []*Rule // the pipeline; at least one rule
+
+	// Groups holds, after ParseRegex, the name of group i+1 at index i, or "" if it has none.
+	Groups []string
+}
+
+// Rule is one definition, name := term.
+type Rule struct {
+	Name     string
+	Index    int // in Program.Rules
+	Pos, End int // offsets in the source, from the name to the end of the body
+	Body     *Node
+}
+
+// RuleAt returns the rule whose definition holds the offset, or nil.
+func (p *Program) RuleAt(offset int) *Rule {
+	i := sort.Search(len(p.Rules), func(i int) bool { return p.Rules[i].Pos > offset })
+	if i == 0 || offset > p.Rules[i-1].End {
+		return nil
+	}
+	return p.Rules[i-1]
+}
+
+// Op says what a node is. Terms and regexes share one kind of tree.
+type Op uint8
+
+// The kinds of node. Those that read also write what they read, unless they are under a Mute.
+const (
+	Empty   Op = iota // read and write nothing
+	Literal           // read the bytes of Text, of which there is at least one
+	Bytes             // read one byte of Class.Set
+	Chars             // read one UTF-8 character of Class.Ranges
+	Text              // write Text, which may be empty
+	Write             // write the register named Text
+	Ref               // act as Rule, whose name is Text
+	Seq               // each of two or more Sub in turn
+	Alt               // one of two or more Sub, the earliest first
+	Repeat            // Sub[0] from Min to Max times, the most first unless Lazy
+	Mute              // Sub[0] without its output and register actions
+	Capture           // Sub[0], whose output replaces the register named Text; [r <- …] and [r += …] are captures too
+	Call              // Sub[0], whose output goes through the function named Text
+	Approx            // Sub[0] with at most Max errors
+
+	// Assertions read and write nothing. Their Sub holds only Empty, Literal,
+	// Bytes, Chars, Seq, Alt, Repeat, Mute and Group.
+	Ahead    // Sub[0] matches some text that starts here, or with Negate none; \z is (?!.)
+	Behind   // Sub[0] matches some text that ends here, or with Negate none; \A is (?<!.) and ^ is (?<![^\n])
+	Boundary // the class Sub[0] matches on just one side of here, or with Negate on both or neither
+	LineEnd  // \r\n, \n or the end of the input comes next
+
+	Group     // Sub[0] as group number Min, from 1, named Text; only from ParseRegex
+	Predicate // &Sub[0], or with Negate ^Sub[0]; only from ParsePEG
+)
+
+// Unbounded is the Max of a repetition without an upper bound.
+const Unbounded = -1
+
+// Node is a term or a part of a regex. Its Op says which fields count.
+type Node struct {
+	Op       Op
+	Lazy     bool
+	Negate   bool
+	height   int32 // levels of nesting within it
+	Pos, End int32 // offsets in the source
+	Min, Max int32
+	Text     string
+	Sub      []*Node
+	Class    *Class
+	Rule     *Rule
+}
+
+// Class is what a Bytes or Chars node reads. It may be empty, and nodes may share it.
+type Class struct {
+	Set    byteset.Set // of Bytes
+	Ranges []Range     // of Chars: ascending, apart from each other, and without surrogates
+}
+
+// Range is the code points from Lo to Hi, both included.
+type Range struct{ Lo, Hi rune }
+
+// All yields n and the nodes within it, each before its parts. It does not follow references.
+func (n *Node) All() iter.Seq[*Node] {
+	return func(yield func(*Node) bool) { n.walk(yield) }
+}
+
+func (n *Node) walk(yield func(*Node) bool) bool {
+	if !yield(n) {
+		return false
+	}
+	for _, sub := range n.Sub {
+		if !sub.walk(yield) {
+			return false
+		}
+	}
+	return true
+}
