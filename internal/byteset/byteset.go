@@ -29,8 +29,10 @@ func Of(members ...byte) Set {
 // Between returns the bytes from lo to hi, both included.
 func Between(lo, hi byte) Set {
 	var s Set
-	for b := int(lo); b <= int(hi); b++ {
-		s.Add(byte(b))
+	for i := range s {
+		if from, to := max(int(lo)-i<<6, 0), min(int(hi)-i<<6, 63); from <= to {
+			s[i] = ^uint64(0) >> (63 - to + from) << from
+		}
 	}
 	return s
 }
@@ -66,6 +68,16 @@ func (s Set) Min() byte {
 	for i, word := range s {
 		if word != 0 {
 			return byte(i<<6 + bits.TrailingZeros64(word))
+		}
+	}
+	return 0
+}
+
+// Max returns the greatest member, or 0 for the empty set.
+func (s Set) Max() byte {
+	for i := len(s) - 1; i >= 0; i-- {
+		if s[i] != 0 {
+			return byte(i<<6 + bits.Len64(s[i]) - 1)
 		}
 	}
 	return 0
@@ -149,6 +161,18 @@ func member(b byte) string {
 type Classes struct {
 	Of   [256]uint8 // each byte's class
 	Sets []Set      // each class's bytes
+}
+
+// In yields the classes that a set has bytes of.
+func (c *Classes) In(set Set) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for rest := set; !rest.Empty(); {
+			class := int(c.Of[rest.Min()])
+			if rest = rest.Minus(c.Sets[class]); !yield(class) {
+				return
+			}
+		}
+	}
 }
 
 // Partition returns the fewest classes of which each of the sets is a union.

@@ -1,0 +1,116 @@
+package amd64
+
+import (
+	"bytes"
+
+	"github.com/twitchyliquid64/golang-asm/obj/x86"
+
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+var ascii = byteset.Between(0, 0x7f)
+
+func (c *compiler) repeated(b byte) operand { return c.constant(bytes.Repeat([]byte{b}, vectorSize)) }
+
+// lookUp replaces each byte of index by the entry for its low four bits, or by zero if its top bit is set.
+func (c *compiler) lookUp(table [laneSize]byte, index, result operand) {
+	c.op(x86.AVMOVDQU, c.constant(append(table[:], table[:]...)), ymm(7))
+	c.op(x86.AVPSHUFB, index, ymm(7), result)
+}
+
+// classify sets the bytes of result whose byte of v is in the set or, if it returns true, those whose byte is not.
+// It overwrites vectors 5 to 7.
+func (c *compiler) classify(set byteset.Set, v, result operand) (inverted bool) {
+	for _, side := range [...]byteset.Set{set, set.Not()} {
+		if c.classifySimply(side, v, result) {
+			return side != set
+		}
+	}
+	if inverted = set.Or(ascii) == byteset.All; inverted {
+		set = set.Not()
+	}
+	// The low four bits pick a row of eight flags, and the next three a flag.
+	var rows [2][laneSize]byte
+	var flags [laneSize]byte
+	for b := range set.Bytes() {
+		rows[b>>7][b&15] |= 1 << (b >> 4 & 7)
+	}
+	for i := range flags {
+		flags[i] = 1 << (i & 7)
+	}
+	c.lookUp(rows[0], v, result)
+	if !set.Minus(ascii).Empty() {
+		c.op(x86.AVPXOR, c.repeated(0x80), v, ymm(5))
+		c.lookUp(rows[1], ymm(5), ymm(5))
+		c.op(x86.AVPOR, ymm(5), result, result)
+	}
+	c.op(x86.AVPSRLW, imm(4), v, ymm(5))
+	c.op(x86.AVPAND, c.repeated(15), ymm(5), ymm(5))
+	c.lookUp(flags, ymm(5), ymm(5))
+	c.op(x86.AVPAND, ymm(5), result, result)
+	c.op(x86.AVPCMPEQB, ymm(5), result, result)
+	return inverted
+}
+
+// classifySimply classifies in a few instructions, if the set allows it.
+func (c *compiler) classifySimply(set byteset.Set, v, result operand) bool {
+	r, isRange := rangeAround(set, set.Not())
+	table, distinct := byLowBits(set)
+	switch n := set.Len(); {
+	case n == 0:
+		c.op(x86.AVPXOR, result, result, result)
+	case n > 1 && distinct:
+		c.lookUp(table, v, result)
+		c.op(x86.AVPCMPEQB, v, result, result)
+	case n > 1 && n < 256 && isRange:
+		// Shifted to end at 127, the range is all that is greater than some signed byte.
+		c.op(x86.AVPADDB, c.repeated(0x7f-r.Hi), v, result)
+		c.op(x86.AVPCMPGTB, c.repeated(0x7f-byte(n)), result, result)
+	case n <= 3:
+		for b := range set.Bytes() {
+			if b == r.Lo {
+				c.op(x86.AVPCMPEQB, c.repeated(b), v, result)
+			} else {
+				c.op(x86.AVPCMPEQB, c.repeated(b), v, ymm(5))
+				c.op(x86.AVPOR, ymm(5), result, result)
+			}
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+// byLowBits returns the table in which just the set's bytes find themselves, if they are ASCII and their low bits differ.
+func byLowBits(set byteset.Set) (table [laneSize]byte, ok bool) {
+	const none = 0xff
+	for i := range table {
+		table[i] = none
+	}
+	for b := range set.Bytes() {
+		if b > 0x7f || table[b&15] != none {
+			return table, false
+		}
+		table[b&15] = b
+	}
+	return table, true
+}
+
+// translate leaves in result each byte of v as a table maps it. It overwrites vectors 5 to 7.
+func (c *compiler) translate(table *[256]byte, v, result operand) {
+	c.op(x86.AVMOVDQA, v, result)
+	for row := 0; row < len(table); row += laneSize {
+		var changes [laneSize]byte
+		for i := range changes {
+			changes[i] = table[row+i] ^ byte(row+i)
+		}
+		if changes == [laneSize]byte{} {
+			continue
+		}
+		// Bytes of other rows get their top bit set, and so look up zero.
+		c.op(x86.AVPXOR, c.repeated(byte(row)), v, ymm(5))
+		c.op(x86.AVPADDUSB, c.repeated(0x70), ymm(5), ymm(5))
+		c.lookUp(changes, ymm(5), ymm(5))
+		c.op(x86.AVPXOR, ymm(5), result, result)
+	}
+}

@@ -1,0 +1,258 @@
+package amd64
+
+import (
+	"errors"
+
+	"github.com/twitchyliquid64/golang-asm/obj"
+	"github.com/twitchyliquid64/golang-asm/obj/x86"
+
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+// The use of registers. SP and BP are left alone.
+var (
+	in       = register(x86.REG_SI)
+	inEnd    = register(x86.REG_R8)
+	out      = register(x86.REG_DI)
+	outLimit = register(x86.REG_R9)
+	data     = register(x86.REG_R10)
+	frame    = register(x86.REG_R11)
+	state    = register(x86.REG_BX)  // the state's index, for the exit; in the table loop, its row
+	mask     = register(x86.REG_R12) // see Note [Masks] in codegen
+	maskBase = register(x86.REG_R13)
+	fill     = register(x86.REG_R14) // the end of the buffer that is being written
+
+	ax, cx, dx = register(x86.REG_AX), register(x86.REG_CX), register(x86.REG_DX)
+	scanEnd    = register(x86.REG_R15)
+)
+
+func ymm(n int) operand { return register(x86.REG_Y0 + int16(n)) }
+
+func xmm(n int) operand { return register(x86.REG_X0 + int16(n)) }
+
+const vectorSize = 32
+
+// ErrTooLarge reports that the code and its data would exceed the limit.
+var ErrTooLarge = errors.New("the machine code is too large")
+
+type compiler struct {
+	assembler
+	program *codegen.Program
+	vector  bool
+
+	states      []stateCode
+	start, exit label
+	table       table
+	actions     map[actionKey][]sharedAction
+	members     map[byteset.Set]membership
+	memberTable int      // the last table in members
+	pending     []func() // code for the unlikely paths, emitted when a likely path ends
+	symbols     []symbol
+	buffers     int32
+}
+
+type stateCode struct {
+	entry  label
+	fresh  label // of a masked scan: where it classifies again
+	row    int   // of a tabled state
+	placed bool
+}
+
+type symbol struct {
+	label label
+	state int
+}
+
+// Compile translates a program, to at most limit bytes. With vector set, the code needs AVX2, BMI1 and BMI2.
+func Compile(p *codegen.Program, vector bool, limit int) (*Code, error) {
+	c := &compiler{
+		assembler: assembler{constants: map[string]int{}},
+		program:   p, vector: vector,
+		states:  make([]stateCode, len(p.States)),
+		actions: map[actionKey][]sharedAction{}, members: map[byteset.Set]membership{},
+	}
+	c.gate()
+	c.layOutTable()
+	for _, s := range p.States {
+		if !s.Tabled {
+			c.states[s.Index].entry = c.newLabel()
+		}
+		if c.masksScan(s) {
+			c.states[s.Index].fresh = c.newLabel()
+		}
+	}
+	for _, s := range p.States {
+		if s.Tabled && fits(s) {
+			c.fillRow(s)
+		}
+		c.chain(s)
+		// An instruction takes about four bytes in the end, and fifty times that until then.
+		if len(c.data)+4*c.count > limit {
+			return nil, ErrTooLarge
+		}
+	}
+	c.tableLoop()
+	text, err := c.assemble()
+	if err != nil {
+		return nil, err
+	}
+	if len(text)+len(c.data) > limit {
+		return nil, ErrTooLarge
+	}
+	return c.result(text), nil
+}
+
+func (c *compiler) result(text []byte) *Code {
+	code := &Code{Text: text, Start: int(c.start.Pc), Data: c.data, Entries: make([]Entry, len(c.states)), Buffers: int(c.buffers)}
+	for i, s := range c.program.States {
+		switch {
+		case !fits(s):
+		case s.Tabled:
+			code.Entries[i] = Entry{uint32(c.table.entry.Pc), uint32(c.states[i].row)}
+		default:
+			code.Entries[i] = Entry{Offset: uint32(c.states[i].entry.Pc)}
+		}
+	}
+	for i, s := range c.symbols {
+		start, end := int(s.label.Pc), len(text)
+		if i+1 < len(c.symbols) {
+			end = int(c.symbols[i+1].label.Pc)
+		}
+		if start < end {
+			code.Symbols = append(code.Symbols, Symbol{start, end - start, s.state})
+		}
+	}
+	return code
+}
+
+func fits(s *codegen.State) bool { return s.Slots < MaxSlots }
+
+func (c *compiler) name(state int) { c.symbols = append(c.symbols, symbol{c.here(), state}) }
+
+// gate emits the way out, at offset 0 so that an empty table entry leads there, and the way in.
+func (c *compiler) gate() {
+	c.name(Gate)
+	c.exit = c.here()
+	c.op(x86.AMOVQ, state, frame.at(frameState))
+	c.op(x86.AMOVQ, in, frame.at(frameIn))
+	c.op(x86.AMOVQ, out, frame.at(frameOut))
+	if c.vector {
+		c.op(x86.AVZEROUPPER)
+	}
+	c.op(obj.ARET)
+
+	c.start = c.here()
+	c.op(x86.AMOVQ, ax, frame)
+	c.op(x86.AMOVQ, frame.at(frameData), data)
+	c.op(x86.AMOVQ, frame.at(frameState), state)
+	c.op(x86.AMOVQ, frame.at(frameIn), in)
+	c.op(x86.AMOVQ, frame.at(frameInEnd), inEnd)
+	c.op(x86.AMOVQ, frame.at(frameOut), out)
+	c.op(x86.AMOVQ, frame.at(frameOutLimit), outLimit)
+	c.op(x86.AXORL, mask, mask)
+	c.op(x86.AMOVQ, frame.at(frameEntry), ax)
+	c.op(obj.AJMP, ax)
+}
+
+// later returns the label of code that is emitted out of the likely path's way. It must end in a jump.
+func (c *compiler) later(emit func()) label {
+	l := c.newLabel()
+	c.laterAt(l, emit)
+	return l
+}
+
+func (c *compiler) laterAt(l label, emit func()) {
+	owner := c.symbols[len(c.symbols)-1].state
+	c.pending = append(c.pending, func() {
+		if c.symbols[len(c.symbols)-1].state != owner {
+			c.name(owner)
+		}
+		c.bind(l)
+		emit()
+	})
+}
+
+func (c *compiler) flush() {
+	for i := 0; i < len(c.pending); i++ {
+		c.pending[i]()
+	}
+	c.pending = c.pending[:0]
+}
+
+func (c *compiler) needsCode(s *codegen.State) bool {
+	return !s.Tabled && fits(s) && !c.states[s.Index].placed
+}
+
+// chain emits a state and its likely successors, each falling through to the next.
+func (c *compiler) chain(s *codegen.State) {
+	for c.needsCode(s) {
+		c.states[s.Index].placed = true
+		c.name(s.Index)
+		c.bind(c.states[s.Index].entry)
+		last := c.state(s)
+		if last == nil {
+			break
+		}
+		if s = last.To; !c.needsCode(s) || c.masksScan(s) && !last.KeepsMask {
+			c.goOn(last)
+			break
+		}
+		c.keepMask(last)
+	}
+	c.flush()
+}
+
+// state emits a state up to the end of its likeliest action, which it returns, or nil if it ends in a jump.
+func (c *compiler) state(s *codegen.State) *codegen.Action {
+	c.op(x86.AMOVL, imm(s.Index), state)
+	if s.Scan != nil && c.vector {
+		return c.dispatch(s, c.scan(s))
+	}
+	if s.Run == nil || !takes(&s.Run.Action) {
+		c.readByte()
+		return c.dispatch(s, byteset.All)
+	}
+	c.testRun(s.Run, c.later(func() {
+		c.readByte()
+		if last := c.dispatch(s, byteset.All); last != nil {
+			c.goOn(last)
+		}
+	}))
+	c.act(&s.Run.Action)
+	return &s.Run.Action
+}
+
+// readByte leaves the next byte in AX, or exits if there is none.
+func (c *compiler) readByte() {
+	c.op(x86.ACMPQ, in, inEnd)
+	c.jump(x86.AJCC, c.exit)
+	c.op(x86.AMOVBLZX, in.at(0), ax)
+}
+
+// goOn jumps to the state that an action leads to.
+func (c *compiler) goOn(a *codegen.Action) {
+	switch to := &c.states[a.To.Index]; {
+	case a.To.Tabled:
+		c.op(x86.AMOVL, imm(to.row), state)
+		c.jump(obj.AJMP, c.table.entry)
+	case to.fresh != nil && !a.KeepsMask:
+		c.op(x86.AMOVL, imm(a.To.Index), state)
+		c.jump(obj.AJMP, to.fresh)
+	default:
+		c.keepMask(a)
+		c.jump(obj.AJMP, to.entry)
+	}
+}
+
+func (c *compiler) keepMask(a *codegen.Action) {
+	switch {
+	case a.To.Mask == nil || !c.vector:
+	case a.KeepsMask:
+		for range a.StopsPassed {
+			c.op(x86.ABLSRQ, mask, mask)
+		}
+	default:
+		c.op(x86.AXORL, mask, mask)
+	}
+}

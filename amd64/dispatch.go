@@ -1,0 +1,184 @@
+package amd64
+
+import (
+	"github.com/twitchyliquid64/golang-asm/obj"
+	"github.com/twitchyliquid64/golang-asm/obj/x86"
+
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+// mostCompares is the longest chain of tests before a jump table is used.
+const mostCompares = 5
+
+// condition is a pair of jumps: one taken if a test held, and one if it did not.
+type condition struct{ yes, no obj.As }
+
+var (
+	equal  = condition{x86.AJEQ, x86.AJNE}
+	atMost = condition{x86.AJLS, x86.AJHI}
+)
+
+func (c condition) not() condition { return condition{c.no, c.yes} }
+
+// dispatch branches on the byte in AX, which is among the possible ones. It emits the likeliest edge in line,
+// and returns its action, or nil if the code ends in a jump.
+func (c *compiler) dispatch(s *codegen.State, possible byteset.Set) *codegen.Action {
+	var edges []*codegen.Edge
+	for _, e := range s.Edges {
+		if !e.On.And(possible).Empty() && takes(&e.Action) {
+			edges = append(edges, e)
+		}
+	}
+	if len(edges) == 0 {
+		c.jump(obj.AJMP, c.exit)
+		return nil
+	}
+	first := edges[0]
+	if rest := possible.Minus(first.On); !rest.Empty() {
+		others := c.exit
+		if len(edges) > 1 {
+			others = c.later(func() { c.dispatchOthers(edges[1:], rest) })
+		}
+		c.jump(c.test(first.On.And(possible), rest).no, others)
+	}
+	if len(first.Ops) > 2 {
+		shared, isNew := c.share(&first.Action)
+		if !isNew {
+			c.jump(obj.AJMP, shared)
+			return nil
+		}
+		c.bind(shared)
+	}
+	c.act(&first.Action)
+	return &first.Action
+}
+
+func (c *compiler) dispatchOthers(edges []*codegen.Edge, possible byteset.Set) {
+	if len(edges) > mostCompares {
+		c.jumpByClass(edges)
+		return
+	}
+	for _, e := range edges {
+		rest := possible.Minus(e.On)
+		if rest.Empty() {
+			if shared, isNew := c.share(&e.Action); isNew {
+				c.bind(shared)
+				c.act(&e.Action)
+				c.goOn(&e.Action)
+			} else {
+				c.jump(obj.AJMP, shared)
+			}
+			return
+		}
+		c.jump(c.test(e.On.And(possible), rest).yes, c.actionCode(&e.Action))
+		possible = rest
+	}
+	c.jump(obj.AJMP, c.exit)
+}
+
+func (c *compiler) jumpByClass(edges []*codegen.Edge) {
+	classes := c.program.Graph.Classes
+	targets := c.reserve(4*len(classes.Sets), 4)
+	for _, e := range edges {
+		code := c.actionCode(&e.Action)
+		for class := range classes.In(e.On) {
+			c.addresses = append(c.addresses, address{targets + 4*class, code})
+		}
+	}
+	c.op(x86.AMOVBLZX, c.constant(classes.Of[:]).plus(ax, 1), ax)
+	c.op(x86.AMOVL, data.at(targets).plus(ax, 4), ax)
+	c.jumpToOffset(ax)
+}
+
+func (c *compiler) jumpToOffset(r operand) {
+	c.op(x86.AADDQ, frame.at(frameCode), r)
+	c.op(obj.AJMP, r)
+}
+
+// test tells whether the byte in AX is in yes rather than in no. It is in one of them.
+func (c *compiler) test(yes, no byteset.Set) condition {
+	if r, ok := rangeAround(no, yes); ok && (yes.Len() > 1 || r.Lo == r.Hi) {
+		return c.testRange(r).not()
+	}
+	if r, ok := rangeAround(yes, no); ok {
+		return c.testRange(r)
+	}
+	m := c.membershipOf(yes)
+	c.op(x86.ATESTB, imm(int(int8(1<<m.bit))), data.at(m.table).plus(ax, 1))
+	return equal.not()
+}
+
+// rangeAround returns the least range that holds all of one set, if it holds none of another.
+func rangeAround(inside, outside byteset.Set) (byteset.Range, bool) {
+	r := byteset.Range{Lo: inside.Min(), Hi: inside.Max()}
+	return r, byteset.Between(r.Lo, r.Hi).And(outside).Empty()
+}
+
+func (c *compiler) testRange(r byteset.Range) condition {
+	if r.Lo == r.Hi {
+		c.op(x86.ACMPL, ax, imm(r.Lo))
+		return equal
+	}
+	c.op(x86.ALEAL, ax.at(-int(r.Lo)), cx)
+	c.op(x86.ACMPL, cx, imm(r.Hi-r.Lo))
+	return atMost
+}
+
+// membership is a bit of each byte of a table in the data. Eight sets share a table.
+type membership struct{ table, bit int }
+
+func (c *compiler) membershipOf(set byteset.Set) membership {
+	m, ok := c.members[set]
+	if !ok {
+		if m.bit = len(c.members) % 8; m.bit == 0 {
+			c.memberTable = c.reserve(256, 64)
+		}
+		m.table = c.memberTable
+		for b := range set.Bytes() {
+			c.data[m.table+int(b)] |= 1 << m.bit
+		}
+		c.members[set] = m
+	}
+	return m
+}
+
+// actionKey narrows the search for an equal action.
+type actionKey struct {
+	to, ops, stops int
+	keepsMask      bool
+	text           string
+}
+
+type sharedAction struct {
+	action *codegen.Action
+	code   label
+}
+
+// share returns the label of the code for all actions equal to a, and whether the caller has yet to emit it.
+func (c *compiler) share(a *codegen.Action) (code label, isNew bool) {
+	key := actionKey{to: a.To.Index, ops: len(a.Ops), stops: a.StopsPassed, keepsMask: a.KeepsMask}
+	for i := 0; i < len(a.Ops) && key.text == ""; i++ {
+		key.text = a.Ops[i].Text
+	}
+	for _, shared := range c.actions[key] {
+		if shared.action.Equals(a) {
+			return shared.code, false
+		}
+	}
+	code = c.newLabel()
+	c.actions[key] = append(c.actions[key], sharedAction{a, code})
+	return code, true
+}
+
+// actionCode returns the label of code that does an action and goes on.
+func (c *compiler) actionCode(a *codegen.Action) label {
+	code, isNew := c.share(a)
+	if isNew {
+		c.laterAt(code, func() {
+			c.act(a)
+			c.goOn(a)
+		})
+	}
+	return code
+}

@@ -1,0 +1,204 @@
+package amd64
+
+import (
+	"github.com/twitchyliquid64/golang-asm/obj"
+	"github.com/twitchyliquid64/golang-asm/obj/x86"
+
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/sst"
+)
+
+// blockSize is how many bytes a scan classifies at once: the bits of a register.
+const blockSize = 2 * vectorSize
+
+func (c *compiler) masksScan(s *codegen.State) bool {
+	return c.vector && s.Scan != nil && s.Mask != nil
+}
+
+// scanner emits one scan.
+type scanner struct {
+	*compiler
+	*codegen.Scan
+	to  operand // where it writes
+	end operand // where it must stop
+}
+
+// scan emits a state's scan. It leaves the byte to dispatch on in AX, and returns what that can be.
+func (c *compiler) scan(s *codegen.State) byteset.Set {
+	sc := scanner{c, s.Scan, out, inEnd}
+	if sc.Dst != sst.Out {
+		sc.to = fill
+	}
+	switch {
+	case sc.Dst >= MaxBuffers:
+		c.readByte()
+		return byteset.All
+	case s.Mask != nil:
+		sc.masked(c.states[s.Index].fresh)
+	case sc.Ahead != nil:
+		sc.lookingAhead()
+		return byteset.All
+	case sc.Rare && sc.Over != byteset.All:
+		done := c.newLabel()
+		c.readByte()
+		c.jump(c.test(sc.Over, sc.Over.Not()).no, done)
+		sc.plain()
+		c.bind(done)
+	default:
+		sc.plain()
+	}
+	if sc.Last {
+		return byteset.All
+	}
+	return sc.Over.Not()
+}
+
+func (sc scanner) plain() {
+	if !sc.Last {
+		sc.loop(sc.exit)
+		sc.op(x86.AMOVBLZX, in.at(0), ax)
+		return
+	}
+	if sc.Over == byteset.All {
+		sc.readByte()
+	}
+	stopped := sc.newLabel()
+	sc.loop(stopped)
+	sc.bind(stopped)
+	sc.advance(imm(-1))
+	sc.op(x86.AMOVBLZX, in.at(0), ax)
+}
+
+func (sc scanner) lookingAhead() {
+	var reach int32
+	for _, test := range sc.Ahead {
+		reach = max(reach, test.Offset)
+	}
+	stopped := sc.newLabel()
+	sc.end = scanEnd
+	sc.op(x86.ALEAQ, inEnd.at(-int(reach)), sc.end)
+	sc.op(x86.ACMPQ, in, sc.end)
+	sc.jump(x86.AJCC, stopped)
+	sc.loop(stopped)
+	sc.bind(stopped)
+	sc.readByte()
+}
+
+// loop falls through at the first stop, or jumps to atEnd with the cursor at the end.
+func (sc scanner) loop(atEnd label) {
+	if sc.Dst != sst.Out {
+		sc.op(x86.AMOVQ, sc.buffer(sc.Dst, bufferNext), fill)
+	}
+	top, overshot := sc.here(), sc.newLabel()
+	if sc.Dst != sst.Out {
+		sc.op(x86.ACMPQ, fill, sc.buffer(sc.Dst, bufferLimit))
+		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit) }))
+	}
+	sc.block(ax)
+	sc.op(x86.ATZCNTQ, ax, ax)
+	sc.jump(x86.AJCS, sc.later(func() { sc.nextBlock(top, overshot, atEnd) }))
+	sc.advance(ax)
+	sc.op(x86.ACMPQ, in, sc.end)
+	sc.jump(x86.AJCC, overshot)
+	sc.saveFill()
+}
+
+// masked takes the next stop from the mask, and classifies only when that has run out.
+func (sc scanner) masked(fresh label) {
+	found, overshot := sc.newLabel(), sc.newLabel()
+	sc.op(x86.ATZCNTQ, mask, ax)
+	sc.jump(x86.AJCS, fresh)
+	if sc.Kind == codegen.Echo {
+		sc.copyWide(in.at(0), out.at(0))
+	}
+	sc.bind(found)
+	if sc.Kind == codegen.Echo {
+		sc.op(x86.ASUBQ, in, out)
+	}
+	sc.op(x86.ALEAQ, maskBase.at(0).plus(ax, 1), in)
+	if sc.Kind == codegen.Echo {
+		sc.op(x86.AADDQ, in, out)
+	}
+	sc.op(x86.ACMPQ, in, inEnd)
+	sc.jump(x86.AJCC, overshot)
+	sc.op(x86.AMOVBLZX, in.at(0), ax)
+
+	sc.laterAt(fresh, func() {
+		sc.block(mask)
+		sc.op(x86.AMOVQ, in, maskBase)
+		sc.op(x86.ATZCNTQ, mask, ax)
+		sc.jump(x86.AJCC, found)
+		sc.nextBlock(fresh, overshot, sc.exit)
+	})
+}
+
+// nextBlock passes a block without stops. Past the end, it takes back what was not input.
+func (sc scanner) nextBlock(top, overshot, atEnd label) {
+	sc.advance(imm(blockSize))
+	sc.op(x86.ACMPQ, in, sc.end)
+	sc.jump(x86.AJCS, top)
+	sc.bind(overshot)
+	sc.op(x86.AMOVQ, sc.end, ax)
+	sc.op(x86.ASUBQ, in, ax)
+	sc.advance(ax)
+	sc.leave(atEnd)
+}
+
+func (sc scanner) advance(by operand) {
+	sc.op(x86.AADDQ, by, in)
+	if sc.Kind != codegen.Skip {
+		sc.op(x86.AADDQ, by, sc.to)
+	}
+}
+
+func (sc scanner) saveFill() {
+	if sc.Dst != sst.Out {
+		sc.op(x86.AMOVQ, fill, sc.buffer(sc.Dst, bufferNext))
+	}
+}
+
+func (sc scanner) leave(to label) {
+	sc.saveFill()
+	sc.jump(obj.AJMP, to)
+}
+
+// block writes a block as if it had no stop, and leaves a bit for each of its stops in a register.
+func (sc scanner) block(stops operand) {
+	inverted := sc.half(0, stops)
+	sc.half(vectorSize, cx)
+	sc.op(x86.ASHLQ, imm(vectorSize), cx)
+	sc.op(x86.AORQ, cx, stops)
+	if inverted {
+		sc.op(x86.ANOTQ, stops)
+	}
+}
+
+func (sc scanner) half(offset int, stops operand) (inverted bool) {
+	v, flags, other := ymm(0), ymm(1), ymm(2)
+	sc.op(x86.AVMOVDQU, in.at(offset), v)
+	switch sc.Kind {
+	case codegen.Echo:
+		sc.op(x86.AVMOVDQU, v, sc.to.at(offset))
+	case codegen.Map:
+		sc.translate(sc.Table, v, other)
+		sc.op(x86.AVMOVDQU, other, sc.to.at(offset))
+	}
+	inverted = sc.classify(sc.Over.Not(), v, flags)
+	for _, test := range sc.Ahead {
+		sc.op(x86.AVMOVDQU, in.at(offset+int(test.Offset)), v)
+		switch otherInverted := sc.classify(test.Set, v, other); {
+		case inverted && otherInverted:
+			sc.op(x86.AVPOR, other, flags, flags)
+		case inverted:
+			sc.op(x86.AVPANDN, other, flags, flags)
+			inverted = false
+		case otherInverted:
+			sc.op(x86.AVPANDN, flags, other, flags)
+		default:
+			sc.op(x86.AVPAND, other, flags, flags)
+		}
+	}
+	sc.op(x86.AVPMOVMSKB, flags, stops)
+	return inverted
+}

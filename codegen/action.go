@@ -1,0 +1,86 @@
+package codegen
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/sst"
+)
+
+// longestJoinedText keeps the joining of constants cheap.
+const longestJoinedText = 256
+
+func span(dst int32, from, to Place) Op {
+	return Op{Op: sst.Op{Kind: sst.PutSpan, Dst: dst}, From: from, To: to}
+}
+
+func (o *Op) isPut() bool { return o.Kind == sst.PutConst || o.Kind == sst.PutSpan }
+
+// add appends an operation. Puts to different destinations commute, so a put goes next to the last one to the same
+// destination, and joins it if it can.
+func (a *Action) add(op Op) {
+	for i := len(a.Ops) - 1; i >= 0 && op.isPut() && a.Ops[i].isPut(); i-- {
+		switch last := &a.Ops[i]; {
+		case last.Dst != op.Dst:
+			continue
+		case last.Kind == sst.PutSpan && op.Kind == sst.PutSpan && last.To == op.From:
+			last.To = op.To
+		case last.Kind == sst.PutConst && op.Kind == sst.PutConst && len(last.Text)+len(op.Text) <= longestJoinedText:
+			last.Text += op.Text
+		default:
+			a.Ops = slices.Insert(a.Ops, i+1, op)
+		}
+		return
+	}
+	a.Ops = append(a.Ops, op)
+}
+
+func (a *Action) store(slot int32, place Place) {
+	if place != (Place{Slot: slot}) {
+		a.Stores = append(a.Stores, Store{slot, place})
+	}
+}
+
+// after returns a place that is given as seen after the action, as seen before it.
+func (a *Action) after(p Place) Place {
+	if !p.InSlot() {
+		return at(p.Offset + a.Length)
+	}
+	for _, store := range a.Stores {
+		if store.Slot == p.Slot {
+			return store.Place
+		}
+	}
+	return p
+}
+
+// then returns the effect of a followed by b.
+func (a *Action) then(b *Action) Action {
+	both := Action{Length: a.Length + b.Length, Ops: slices.Clone(a.Ops), To: b.To}
+	for _, op := range b.Ops {
+		if op.Kind == sst.PutSpan {
+			op.From, op.To = a.after(op.From), a.after(op.To)
+		}
+		both.add(op)
+	}
+	if b.To.Deferred {
+		both.store(EchoStart.Slot, a.after(b.after(EchoStart)))
+	}
+	for _, mark := range b.To.Marks[:b.To.Slots] {
+		both.store(mark.Slot, a.after(b.after(mark)))
+	}
+	return both
+}
+
+// Equals reports whether two actions do the same and lead to the same state.
+func (a *Action) Equals(b *Action) bool {
+	return a.To == b.To && a.actsLike(b)
+}
+
+func (a *Action) actsLike(b *Action) bool {
+	return slices.Equal(a.Ops, b.Ops) && slices.Equal(a.Stores, b.Stores)
+}
+
+// Quiet reports whether an action is so small that a table entry can hold it: at most a store of the cursor.
+func (a *Action) Quiet() bool {
+	return len(a.Ops) == 0 && (len(a.Stores) == 0 || len(a.Stores) == 1 && !a.Stores[0].Place.InSlot())
+}

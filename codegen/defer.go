@@ -1,0 +1,53 @@
+package codegen
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/sst"
+)
+
+// deferEcho makes tabled states leave echoed input where it is, to be copied once when something else is written.
+func (l *lowering) deferEcho() {
+	for _, s := range l.States {
+		for _, e := range s.Edges {
+			e.Action = s.deferred(e)
+		}
+	}
+}
+
+// mostlyPasses reports whether the input that the state lets go of is mostly echoed rather than dropped.
+func (s *State) mostlyPasses() bool {
+	var balance float64
+	for _, e := range s.Edges {
+		switch {
+		case len(e.Ops) == 0 && e.front != s.Front():
+			balance -= e.weight
+		case len(e.Ops) == 0, len(e.Ops) == 1 && e.Ops[0] == span(sst.Out, s.Front(), e.front):
+			balance += e.weight
+		}
+	}
+	return balance >= 0
+}
+
+// deferred returns what an edge has to do, given which of its ends defer their echo.
+func (s *State) deferred(e *Edge) Action {
+	if !s.Deferred && !e.To.Deferred {
+		return e.Action
+	}
+	a := Action{Length: e.Length, To: e.To}
+	if s.Deferred {
+		a.add(span(sst.Out, EchoStart, s.Front()))
+	}
+	for _, op := range e.Ops {
+		a.add(op)
+	}
+	if e.To.Deferred {
+		start := e.front
+		if last := len(a.Ops) - 1; last >= 0 && a.Ops[last] == span(sst.Out, a.Ops[last].From, e.front) {
+			start, a.Ops = a.Ops[last].From, a.Ops[:last]
+		}
+		a.store(EchoStart.Slot, start)
+	}
+	a.Stores = slices.Concat(a.Stores, e.Stores)
+	return a
+}

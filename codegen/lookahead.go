@@ -1,0 +1,81 @@
+package codegen
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/sst"
+)
+
+const (
+	lookaheadDepth = 6   // bytes after the stop that are considered
+	lookaheadTests = 2   // of which so many are tested
+	lookaheadPairs = 128 // bounds the work for each of them
+	rareStop       = 0.004
+)
+
+// falseStart holds two ways over the same bytes: one took the stop byte's edge, the other passed it as the scan
+// would. Once they do the same and meet in one state, the stop was needless.
+type falseStart struct{ stopped, passed Action }
+
+// lookAhead lets the scan of a search pass the first byte of a pattern unless the next bytes fit too.
+func (s *State) lookAhead() {
+	scan := s.Scan
+	if scan.Last || scan.Kind == Map || scan.Dst != sst.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
+		return
+	}
+	loop := s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == scan.Over })]
+	var open []falseStart
+	for _, e := range s.Edges {
+		if e != loop {
+			open = append(open, falseStart{e.Action, loop.Action})
+		}
+	}
+	var tests []Lookahead
+	for offset := int32(1); offset <= lookaheadDepth && len(open) <= lookaheadPairs; offset++ {
+		var unsettled byteset.Set
+		if open, unsettled = extendFalseStarts(open); unsettled == byteset.All {
+			break
+		}
+		tests = append(tests, Lookahead{offset, unsettled})
+	}
+	slices.SortStableFunc(tests, func(a, b Lookahead) int { return cmp.Compare(weightOf(a.Set), weightOf(b.Set)) })
+	for _, test := range tests[:min(len(tests), lookaheadTests)] {
+		if share := weightOf(test.Set) / s.weight(); share < 0.6 && scan.stopRate >= rareStop/4 {
+			scan.Ahead, scan.stopRate = append(scan.Ahead, test), scan.stopRate*share
+		}
+	}
+}
+
+// extendFalseStarts follows each false start over one more byte. It returns those that stay open, and on which bytes.
+func extendFalseStarts(starts []falseStart) (open []falseStart, unsettled byteset.Set) {
+	for _, start := range starts {
+		if start.stopped.To.accepted().And(start.passed.To.accepted()) != byteset.All || len(open) > lookaheadPairs {
+			return nil, byteset.All
+		}
+		for _, a := range start.stopped.To.Edges {
+			for _, b := range start.passed.To.Edges {
+				on := a.On.And(b.On)
+				if on.Empty() {
+					continue
+				}
+				if next := (falseStart{start.stopped.then(&a.Action), start.passed.then(&b.Action)}); !next.stopped.Equals(&next.passed) {
+					open, unsettled = append(open, next), unsettled.Or(on)
+				}
+			}
+		}
+		if unsettled == byteset.All {
+			break
+		}
+	}
+	return open, unsettled
+}
+
+func (s *State) accepted() byteset.Set {
+	var set byteset.Set
+	for _, e := range s.Edges {
+		set = set.Or(e.On)
+	}
+	return set
+}

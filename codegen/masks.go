@@ -1,0 +1,88 @@
+package codegen
+
+import (
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/sst"
+)
+
+// Note [Masks]
+//
+// A scan that classifies 64 bytes learns the stops of the next few fields too. In a state with a Mask, a register
+// holds the stops from the cursor to the end of the last block classified; if it is zero, the scan classifies again.
+// An action keeps that true if it is known how many stops it passes. Any other action into such a state clears the
+// mask, and so does the end of a line: blocks then start with the records, and run out at predictable places.
+
+// shareMasks gives a Mask to the scans that are followed by a scan with the same stops, and to the states between.
+func (l *lowering) shareMasks() {
+	if l.tuning.Scalar {
+		return
+	}
+	scans := map[byteset.Set]*Scan{}
+	var reached []*State
+	for _, s := range l.States {
+		if scan := s.Scan; scan != nil && !scan.Rare && scan.Ahead == nil && scan.Kind != Map && scan.Dst == sst.Out {
+			if scans[scan.Over] == nil {
+				scans[scan.Over] = scan
+			}
+			s.Mask, reached = scans[scan.Over], append(reached, s)
+		}
+	}
+	type link struct {
+		from   *State
+		action *Action
+	}
+	links := make([][]link, len(l.States))
+	useful := reached[:len(reached):len(reached)]
+	for i := 0; i < len(reached); i++ {
+		s := reached[i]
+		s.eachAction(func(a *Action, bytes []byteset.Set) {
+			passed, known := stopsPassed(s.Mask, bytes)
+			if known && a.To.Mask == nil && a.To.Scan == nil && !a.To.Tabled {
+				a.To.Mask, reached = s.Mask, append(reached, a.To)
+			}
+			if known && a.To.Mask == s.Mask {
+				a.StopsPassed, links[a.To.Index] = passed, append(links[a.To.Index], link{s, a})
+			}
+		})
+	}
+	needed := make([]bool, len(l.States))
+	for i := 0; i < len(useful); i++ {
+		for _, link := range links[useful[i].Index] {
+			if !needed[link.from.Index] && link.from.Scan == nil {
+				useful = append(useful, link.from)
+			}
+			link.action.KeepsMask, needed[link.from.Index], needed[useful[i].Index] = true, true, true
+		}
+	}
+	for _, s := range reached {
+		if !needed[s.Index] {
+			s.Mask = nil
+		}
+	}
+}
+
+// eachAction visits the run, and the edges that the scan leaves anything to, with the bytes that each reads.
+func (s *State) eachAction(visit func(*Action, []byteset.Set)) {
+	if s.Run != nil {
+		visit(&s.Run.Action, s.Run.Bytes)
+	}
+	for _, e := range s.Edges {
+		if s.Scan == nil || !e.On.Minus(s.Scan.Over).Empty() {
+			visit(&e.Action, []byteset.Set{e.On})
+		}
+	}
+}
+
+func stopsPassed(scan *Scan, bytes []byteset.Set) (n int, known bool) {
+	for _, set := range bytes {
+		switch {
+		case set == byteset.Of('\n'):
+			return 0, false
+		case set.And(scan.Over).Empty():
+			n++
+		case !set.Minus(scan.Over).Empty():
+			return 0, false
+		}
+	}
+	return n, true
+}

@@ -1,0 +1,73 @@
+package codegen
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/kxrun/kx/sst"
+)
+
+// String lists the states with their scans, runs and edges.
+func (p *Program) String() string {
+	var text strings.Builder
+	for _, s := range p.States {
+		fmt.Fprintf(&text, "state %d:%s\n", s.Index, s.Traits())
+		if s.Run != nil {
+			fmt.Fprintf(&text, "  run %v %v\n", s.Run.Bytes, &s.Run.Action)
+		}
+		for _, e := range s.Edges {
+			fmt.Fprintf(&text, "  %v %v\n", e.On, &e.Action)
+		}
+	}
+	return text.String()
+}
+
+// Traits says how the state is stepped, each trait after a space.
+func (s *State) Traits() string {
+	var text string
+	if s.Tabled {
+		text += " tabled"
+	}
+	if s.Deferred {
+		text += " deferred"
+	}
+	if scan := s.Scan; scan != nil {
+		text += fmt.Sprintf(" %s %v", [...]string{Skip: "skip", Echo: "echo", Map: "map"}[scan.Kind], scan.Over)
+		for _, test := range scan.Ahead {
+			text += fmt.Sprintf(" unless +%d is %v", test.Offset, test.Set)
+		}
+		if scan.Last {
+			text += " but the last"
+		}
+	}
+	if s.Mask != nil {
+		text += " masked"
+	}
+	return text
+}
+
+func (a *Action) String() string {
+	var text strings.Builder
+	for _, op := range a.Ops {
+		switch op.Kind {
+		case sst.PutConst:
+			fmt.Fprintf(&text, "%s += %q; ", sst.Destination(op.Dst), op.Text)
+		case sst.PutSpan:
+			fmt.Fprintf(&text, "%s += in[%v:%v]; ", sst.Destination(op.Dst), op.From, op.To)
+		default:
+			fmt.Fprintf(&text, "%v; ", op.Op)
+		}
+	}
+	for _, store := range a.Stores {
+		fmt.Fprintf(&text, "%v = %v; ", Place{Slot: store.Slot}, store.Place)
+	}
+	fmt.Fprintf(&text, "-> %d", a.To.Index)
+	return text.String()
+}
+
+func (p Place) String() string {
+	if p.InSlot() {
+		return fmt.Sprintf("s%d", p.Slot)
+	}
+	return fmt.Sprintf("p%+d", p.Offset)
+}

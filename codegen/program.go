@@ -1,0 +1,165 @@
+// Package codegen lowers an SST to a small machine-independent program, which the back ends print.
+// It is a stage of the compiler, not an API for users.
+package codegen
+
+import (
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/sst"
+)
+
+// Program is the part of an SST that had been built when it was lowered.
+type Program struct {
+	Graph    *sst.Graph
+	States   []*State // the first is Graph.Begin's
+	Complete bool     // no transition is missing: a byte without an edge is rejected
+
+	sources  []*sst.State
+	bySource []*State
+}
+
+// StateOf returns the state that acts as an SST state does, or nil if that was built later.
+func (p *Program) StateOf(s *sst.State) *State {
+	if !s.In(p.sources) {
+		return nil
+	}
+	return p.bySource[s.ID]
+}
+
+// State is a state of the program. Its Edges alone say what it does; Scan and Run are faster ways to do the same.
+type State struct {
+	Index  int
+	Source *sst.State // one of the SST states that it stands for
+	Edges  []*Edge    // on disjoint sets of bytes, the likeliest first
+
+	// Marks says where each of Source's marks is. The first Slots of them are in slots 1 to Slots;
+	// the others are at a fixed distance behind the cursor, and are not kept at all.
+	Marks []Place
+	Slots int
+
+	Tabled   bool  // the input picks among the edges unpredictably: step a table instead of branching
+	Deferred bool  // the input from EchoStart to Front is decided output, not yet written
+	Scan     *Scan // or nil
+	Run      *Run  // or nil
+	Mask     *Scan // the scan whose stops are known on entry, or nil; see Note [Masks]
+
+	complete bool
+	entries  int // states with an edge to this one
+}
+
+// Front returns the first place that a span of the state can start at.
+func (s *State) Front() Place {
+	if len(s.Marks) > 0 {
+		return s.Marks[0]
+	}
+	return at(0)
+}
+
+// Place is a place in the input: the one kept in a slot, or else Offset bytes from the cursor.
+type Place struct {
+	Slot   int32
+	Offset int32
+}
+
+// noSlot is the Slot of a place that is relative to the cursor.
+const noSlot = -1
+
+// EchoStart is where the deferred echo starts.
+var EchoStart = Place{Slot: 0}
+
+func at(offset int32) Place { return Place{noSlot, offset} }
+
+// InSlot reports whether the place is kept in a slot.
+func (p Place) InSlot() bool { return p.Slot != noSlot }
+
+// Edge is what a state does on one byte.
+type Edge struct {
+	On byteset.Set
+	Action
+
+	weight float64 // of On, in ordinary text
+	update *sst.Update
+	front  Place // To's Front, as seen before the edge
+}
+
+// Action is the effect of reading some bytes: Ops, then Stores, each in order, then the move of the cursor.
+type Action struct {
+	Length int32
+	Ops    []Op
+	Stores []Store
+	To     *State
+
+	// For a To with a Mask: whether the mask stays valid, and how many of its stops are passed.
+	KeepsMask   bool
+	StopsPassed int
+}
+
+// Op is an sst.Op whose constant is Text, and whose span lies between From and To and may be empty.
+type Op struct {
+	sst.Op
+	Text     string
+	From, To Place
+}
+
+// Size returns the number of bytes that an operation appends, if that is fixed.
+func (o *Op) Size() (n int, fixed bool) {
+	switch {
+	case o.Kind == sst.PutConst:
+		return len(o.Text), true
+	case o.Kind == sst.PutSpan && !o.From.InSlot() && !o.To.InSlot():
+		return int(o.To.Offset - o.From.Offset), true
+	}
+	return 0, false
+}
+
+// Store puts a place in a slot.
+type Store struct {
+	Slot  int32
+	Place Place
+}
+
+// ScanKind says what a scan writes for each byte.
+type ScanKind uint8
+
+// The kinds of scan.
+const (
+	Skip ScanKind = iota // nothing
+	Echo                 // the byte
+	Map                  // Table[byte]
+)
+
+// Scan passes over bytes in bulk, up to the first that is not in Over.
+type Scan struct {
+	Kind  ScanKind
+	Over  byteset.Set
+	Dst   int32
+	Table *[256]byte
+	// Rare is set where the scan will often pass no byte, so that the first is best tested alone.
+	Rare bool
+	// Last is set where the bytes lead to several states, but only the last byte decides which:
+	// the scan must leave that one to the edges.
+	Last bool
+	// Ahead narrows the stops: a byte outside Over is passed too unless the bytes after it are in all these sets.
+	// The scan must leave the bytes to the edges for which it cannot look that far.
+	Ahead []Lookahead
+
+	stopRate float64 // per byte of ordinary text
+}
+
+// Lookahead is a condition on the byte at an offset from the cursor.
+type Lookahead struct {
+	Offset int32
+	Set    byteset.Set
+}
+
+// Run does the work of a chain of edges at once, if enough bytes are left and they pass the tests.
+type Run struct {
+	Bytes []byteset.Set // for each offset
+	Pairs []Pair
+	Action
+}
+
+// Pair tests two adjacent bytes that depend on each other: they must share a bit in First and Second.
+type Pair struct {
+	Offset        int32
+	First, Second [256]uint8
+}

@@ -1,0 +1,143 @@
+package codegen
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+const (
+	// LongestRun is the width of a vector.
+	LongestRun  = 32
+	shortestRun = 3
+	// mostLookups bounds the bytes of a run that are no plain range, and so need a test each.
+	mostLookups   = 6
+	mostRunOutput = 256
+)
+
+var lineEnds = byteset.Of('\n', '\r')
+
+// findRuns fuses chains of likely edges. The states inside a run keep their edges, for a miss and for a block's end.
+func (l *lowering) findRuns() {
+	inside := make([]bool, len(l.States))
+	for _, head := range l.States {
+		if inside[head.Index] {
+			continue
+		}
+		var passed []*State
+		if head.Run, passed = runFrom(head); head.Run != nil {
+			for _, s := range passed {
+				inside[s.Index] = inside[s.Index] || s != head.Run.To
+			}
+		}
+	}
+}
+
+// runFrom returns the longest run from a state, or for a cycle the longest that ends where it began.
+func runFrom(head *State) (*Run, []*State) {
+	run, lookups := Run{Action: Action{To: head}}, 0
+	var cycle *Run
+	var passed []*State
+	for s := head; s.Scan == nil && !s.Tabled && (s.Run == nil || s == head) && run.extensible(); s = run.To {
+		edges := s.likely()
+		step, ok := stepOver(s, edges)
+		if !ok || run.Length+step.Length > LongestRun {
+			break
+		}
+		if len(step.Pairs) > 0 || len(step.Bytes[0].Ranges()) > 1 {
+			if lookups++; lookups > mostLookups {
+				break
+			}
+		}
+		for _, pair := range step.Pairs {
+			pair.Offset = run.Length
+			run.Pairs = append(run.Pairs, pair)
+			for _, e := range edges {
+				passed = append(passed, e.To)
+			}
+		}
+		run.Bytes, run.Action, passed = append(run.Bytes, step.Bytes...), run.then(&step.Action), append(passed, s)
+		if run.To == head {
+			cycle = new(run)
+		}
+	}
+	if cycle != nil {
+		run = *cycle
+	}
+	if run.Length < shortestRun {
+		return nil, nil
+	}
+	return &run, passed
+}
+
+// extensible reports whether the run so far only puts, and not too much.
+func (r *Run) extensible() bool {
+	written := 0
+	for i := range r.Ops {
+		n, _ := r.Ops[i].Size()
+		if written += n; !r.Ops[i].isPut() || written > mostRunOutput {
+			return false
+		}
+	}
+	return true
+}
+
+// likely returns the edges that well-formed input is likely to take: those that go on along a chain, rather than to
+// a state that many others fall back to.
+func (s *State) likely() []*Edge {
+	var likely []*Edge
+	for _, e := range s.Edges {
+		switch {
+		case e.To == s:
+		case len(likely) == 0 || e.To.entries < likely[0].To.entries:
+			likely = append(likely[:0], e)
+		case e.To.entries == likely[0].To.entries:
+			likely = append(likely, e)
+		}
+	}
+	if len(likely) == 2 {
+		return slices.DeleteFunc(likely, func(e *Edge) bool { return e.On == byteset.Of('\n') })
+	}
+	return likely
+}
+
+// stepOver returns the run of one byte along a likely edge, or of two where the likely edges part and meet again.
+func stepOver(s *State, likely []*Edge) (Run, bool) {
+	if len(likely) == 1 {
+		// A wrong guess at a literal costs one compare.
+		e := likely[0]
+		return Run{Bytes: []byteset.Set{e.On}, Action: e.Action}, e.On.Len() <= 2 || s.onlyFallsBack(likely)
+	}
+	if len(likely) == 0 || len(likely) > 8 || !s.onlyFallsBack(likely) {
+		return Run{}, false
+	}
+	step := Run{Bytes: []byteset.Set{byteset.All, byteset.All}, Pairs: make([]Pair, 1)}
+	for i, first := range likely {
+		seconds := first.To.likely()
+		if len(seconds) != 1 || first.To.Tabled || first.To.Scan != nil || !first.To.onlyFallsBack(seconds) {
+			return Run{}, false
+		}
+		both := first.then(&seconds[0].Action)
+		if i > 0 && !both.Equals(&step.Action) || !(&Run{Action: first.Action}).extensible() {
+			return Run{}, false
+		}
+		step.Action = both
+		for b := range first.On.Bytes() {
+			step.Pairs[0].First[b] |= 1 << i
+		}
+		for b := range seconds[0].On.Bytes() {
+			step.Pairs[0].Second[b] |= 1 << i
+		}
+	}
+	return step, true
+}
+
+// onlyFallsBack reports whether all edges but the given ones are for the end of a line or for any other byte.
+func (s *State) onlyFallsBack(but []*Edge) bool {
+	for _, e := range s.Edges {
+		if !slices.Contains(but, e) && e.On.Len() <= 128 && !e.On.Minus(lineEnds).Empty() {
+			return false
+		}
+	}
+	return true
+}

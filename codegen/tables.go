@@ -1,0 +1,127 @@
+package codegen
+
+import "github.com/kxrun/kx/internal/config"
+
+const (
+	// A table step takes about five cycles and a mispredicted branch about twenty-five.
+	noisyRate = 0.1  // mispredictions per byte above which a table wins
+	goodScan  = 0.05 // stops per byte below which a scan wins
+	// mostCodedStates bounds the time to assemble a program. Further states are stepped by table.
+	mostCodedStates = 1000
+)
+
+// chooseTables picks the clusters of states in which the input wanders unpredictably and little is written.
+func (l *lowering) chooseTables() {
+	quiet := make([][]*Edge, len(l.States))
+	for _, s := range l.States {
+		s.Deferred = l.tuning.Has(config.Defer) && s.mostlyPasses()
+	}
+	for _, s := range l.States {
+		if s.Scan != nil && s.Scan.stopRate < goodScan {
+			continue
+		}
+		for _, e := range s.Edges {
+			if action := s.deferred(e); action.Quiet() {
+				quiet[s.Index] = append(quiet[s.Index], e)
+			}
+		}
+	}
+	for _, cluster := range l.clusters(quiet) {
+		if len(cluster) > 1 && mispredictions(cluster, quiet) > noisyRate {
+			for _, s := range cluster {
+				s.Tabled = true
+			}
+		}
+	}
+	// A state with missing edges may close a cycle later; it goes with the table that leads to it.
+	for _, s := range l.States {
+		for _, e := range quiet[s.Index] {
+			e.To.Tabled = e.To.Tabled || s.Tabled && !e.To.complete
+		}
+	}
+	coded := 0
+	for _, s := range l.States {
+		if s.Tabled = s.Tabled || coded >= mostCodedStates || l.tuning.AllTables; s.Tabled {
+			s.Scan = nil
+		} else {
+			s.Deferred = false
+			coded++
+		}
+	}
+}
+
+// clusters returns the strongly connected components under the given edges, by Tarjan's algorithm.
+func (l *lowering) clusters(edges [][]*Edge) [][]*State {
+	const done = 1 << 30
+	var clusters [][]*State
+	var stack []*State
+	depths := make([]int, len(l.States))
+	var visit func(s *State) int
+	visit = func(s *State) int {
+		if depths[s.Index] != 0 {
+			return depths[s.Index]
+		}
+		stack = append(stack, s)
+		depth := len(stack)
+		depths[s.Index] = depth
+		lowest := depth
+		for _, e := range edges[s.Index] {
+			lowest = min(lowest, visit(e.To))
+		}
+		if lowest < depth {
+			return lowest
+		}
+		clusters = append(clusters, append([]*State(nil), stack[depth-1:]...))
+		for _, member := range stack[depth-1:] {
+			depths[member.Index] = done
+		}
+		stack = stack[:depth-1]
+		return done
+	}
+	for _, s := range l.States {
+		visit(s)
+	}
+	return clusters
+}
+
+// mispredictions estimates how often branches would go wrong per byte of ordinary text that stays in a cluster.
+func mispredictions(cluster []*State, edges [][]*Edge) float64 {
+	const steps = 12
+	number := make(map[*State]int, len(cluster))
+	for i, s := range cluster {
+		number[s] = i
+	}
+	type move struct {
+		from, to int
+		weight   float64
+	}
+	var moves []move
+	total, predicted := make([]float64, len(cluster)), make([]float64, len(cluster))
+	for i, s := range cluster {
+		var scanned float64
+		for _, e := range edges[s.Index] {
+			if to, inside := number[e.To]; inside {
+				moves = append(moves, move{i, to, e.weight})
+				total[i] += e.weight
+				if s.Scan != nil && e.On.Minus(s.Scan.Over).Empty() {
+					scanned += e.weight
+				}
+				predicted[i] = max(predicted[i], e.weight, scanned)
+			}
+		}
+	}
+	chance, next := make([]float64, len(cluster)), make([]float64, len(cluster))
+	chance[0] = 1
+	var missed float64
+	for range steps {
+		clear(next)
+		for _, m := range moves {
+			next[m.to] += chance[m.from] * m.weight / total[m.from]
+		}
+		for i, c := range chance {
+			missed += c * (1 - predicted[i]/total[i])
+		}
+		chance, next = next, chance
+	}
+	return missed / steps
+}

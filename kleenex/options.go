@@ -1,0 +1,94 @@
+package kleenex
+
+import "github.com/kxrun/kx/internal/config"
+
+// Option changes how a program is compiled and run. A later option overrides an earlier one.
+type Option func(*config.Config)
+
+// WithName gives the program a name for its errors, usually that of its file.
+func WithName(name string) Option { return func(c *config.Config) { c.Name = name } }
+
+// Engine names a way to run a program. All engines give the same results.
+type Engine = config.Engine
+
+// The engines.
+const (
+	// EngineAuto takes the fastest engine that can run; [Info] says which, and why.
+	EngineAuto = config.Auto
+	// EngineNative is amd64 machine code.
+	EngineNative = config.Native
+	// EngineGo is Go source that was generated ahead of time.
+	EngineGo = config.Go
+	// EngineInterp steps tables, which it builds as the input reaches new states.
+	EngineInterp = config.Interp
+	// EngineSimulate builds no states. It is slow, but its speed does not depend on a cache.
+	EngineSimulate = config.Simulate
+)
+
+// WithEngine chooses the engine. If one other than [EngineAuto] cannot run, the program is bad.
+func WithEngine(e Engine) Option { return func(c *config.Config) { c.Engine = e } }
+
+// Limits bounds what a program and its streams may use. A field that is zero takes its default:
+//
+//	Source     int   // bytes of source: 16 MiB
+//	Nesting    int   // depth of terms within each other: 1,000
+//	Repeat     int   // the n of {n}: 100,000
+//	Transducer int   // transducer states: 2,000,000
+//	Code       int   // bytes of machine code and its tables: 32 MiB
+//	Cache      int   // bytes of states kept: 32 MiB
+//	Buffer     int   // bytes that one stream holds: 256 MiB
+//	Output     int64 // bytes that one stream writes: no limit
+type Limits = config.Limits
+
+// WithLimits sets the limits.
+func WithLimits(l Limits) Option { return func(c *config.Config) { c.Limits = l } }
+
+// WithFunc lets the program call f as $name(t). The function appends its result for src to dst, and must keep
+// neither. It is called on decided text only, once for each match, in order, and by every stream at once.
+// Its error ends the stream, and comes back to the caller for [errors.Is] and [errors.As].
+func WithFunc(name string, f func(dst, src []byte) ([]byte, error)) Option {
+	return func(c *config.Config) {
+		if c.Funcs == nil {
+			c.Funcs = map[string]config.Func{}
+		}
+		c.Funcs[name] = f
+	}
+}
+
+// Metric says which edits count as errors in an approximate match, t<k>.
+type Metric = config.Metric
+
+// The metrics.
+const (
+	LCS         = config.LCS         // insertions and deletions; the default
+	Hamming     = config.Hamming     // substitutions
+	Levenshtein = config.Levenshtein // all three
+)
+
+// WithMetric sets the metric of approximate matches.
+func WithMetric(m Metric) Option { return func(c *config.Config) { c.Metric = m } }
+
+// OnReject says what a line gets that the program does not match. None of its partial output is ever written.
+type OnReject = config.OnReject
+
+// The fates of a rejected line.
+const (
+	FailLine = config.FailLine // the stream ends with a RejectError
+	SkipLine = config.SkipLine // the line is dropped
+	PassLine = config.PassLine // the line is written unchanged
+)
+
+// WithLines makes each line a whole input, ending in "\n". A CRLF and a missing last newline are hidden from
+// the program and restored in its output.
+func WithLines(onReject OnReject) Option { return func(c *config.Config) { c.Lines = onReject } }
+
+// Stats counts what streams have done. Its fields are of type [sync/atomic.Int64]: NativeBytes, GoBytes, InterpBytes
+// and SimulatedBytes count the input that each engine has read, in every stage; OutputBytes counts the output;
+// RejectedLines counts the lines that were skipped or passed on.
+type Stats = config.Stats
+
+// WithStats makes all the program's streams add to s as they go.
+func WithStats(s *Stats) Option { return func(c *config.Config) { c.Stats = s } }
+
+// WithPerfMap names the machine code for Linux perf, by appending to /tmp/perf-PID.map.
+func WithPerfMap() Option { return func(c *config.Config) { c.PerfMap = true } }

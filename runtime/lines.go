@@ -1,0 +1,211 @@
+package runtime
+
+import (
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/fault"
+)
+
+// lines runs a stream once for each line of the input. A line's output is held until the line has matched.
+type lines struct {
+	record  Stream
+	config  *config.Config
+	presets map[string]string
+
+	in       []byte
+	start    int // of the first line that is not done
+	searched int // there is no newline from start to here
+	dirty    int // the bytes of in from here on have never held input
+	ending   bool
+	offset   int64 // in the stream, of start
+	done     int64 // lines
+
+	line    []byte // the one that is running, with its line end, or nil
+	unfed   []byte // of its text
+	out     []byte
+	decided int // the rest of out is the running line's
+	given   int // of out, by the last call of Next
+}
+
+func (l *lines) Next() (out []byte, hungry bool, err error) {
+	l.dropGiven()
+	for work := 0; work < blockSize && err == nil; {
+		if l.line == nil && !l.beginLine() {
+			if hungry = !l.ending; l.ending {
+				err = io.EOF
+			}
+			break
+		}
+		var starved bool
+		out, starved, err = l.record.Next()
+		l.out = appendInSteps(l.out, out)
+		if work += len(out); err != nil {
+			work += len(l.line)
+			err = l.endLine(err)
+			continue
+		}
+		if work += blockSize / 16; starved {
+			l.feed()
+		}
+		err = l.checkHeld(len(l.line) + len(l.out) - l.decided)
+	}
+	if hungry {
+		err = l.checkHeld(len(l.in) - l.start)
+	}
+	l.given = l.decided
+	return l.out[:l.given:l.given], hungry && err == nil, err
+}
+
+func (l *lines) dropGiven() {
+	if l.given > 0 {
+		l.out = l.out[:copy(l.out, l.out[l.given:])]
+		l.decided, l.given = 0, 0
+	}
+}
+
+func (l *lines) checkHeld(n int) error {
+	if limit := l.config.Limits.Buffer; n > limit {
+		return &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(limit), Offset: l.offset}
+	}
+	return nil
+}
+
+func (l *lines) beginLine() bool {
+	if i := bytes.IndexByte(l.in[l.searched:], '\n'); i >= 0 {
+		l.searched += i + 1
+	} else if l.searched = len(l.in); !l.ending || l.start == len(l.in) {
+		return false
+	}
+	l.line = l.in[l.start:l.searched]
+	l.unfed = l.line[:len(l.line)-l.lineEnd()]
+	l.record.Reset(l.presets)
+	l.feed()
+	return true
+}
+
+// lineEnd returns the length of the running line's end: 2 for CRLF, and 0 if it is missing.
+func (l *lines) lineEnd() int {
+	switch n := len(l.line); {
+	case l.line[n-1] != '\n':
+		return 0
+	case n > 1 && l.line[n-2] == '\r':
+		return 2
+	}
+	return 1
+}
+
+// feed gives the record more of the line's text, and after that a plain newline.
+func (l *lines) feed() {
+	space := l.record.Space(len(l.unfed) + 1)
+	n := copy(space, l.unfed)
+	if l.unfed = l.unfed[n:]; n == len(space) {
+		l.record.Fill(n, false)
+		return
+	}
+	space[n] = '\n'
+	l.record.Fill(n+1, true)
+}
+
+// endLine settles the output of a line whose record ended with err, and returns the error that ends the stream, if any.
+func (l *lines) endLine(err error) error {
+	if ended(err) {
+		l.restoreLineEnd()
+	} else if err = l.fail(err); err != nil {
+		return err
+	}
+	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
+	l.line, l.decided = nil, len(l.out)
+	return nil
+}
+
+func (l *lines) restoreLineEnd() {
+	switch own := l.out[l.decided:]; l.lineEnd() {
+	case 0:
+		l.out = l.out[:l.decided+len(bytes.TrimSuffix(own, []byte{'\n'}))]
+	case 2:
+		// The converted text is built after the original, and then takes its place.
+		end := len(l.out)
+		for part := range bytes.Lines(own) {
+			text, isLine := bytes.CutSuffix(part, []byte{'\n'})
+			if l.out = appendInSteps(l.out, text); isLine && !bytes.HasSuffix(text, []byte{'\r'}) {
+				l.out = append(l.out, '\r')
+			}
+			l.out = append(l.out, part[len(text):]...)
+		}
+		copyInSteps(l.out[l.decided:], l.out[end:])
+		l.out = l.out[:len(l.out)-len(own)]
+	}
+}
+
+func (l *lines) fail(err error) error {
+	l.out = l.out[:l.decided]
+	rejection, rejected := errors.AsType[*fault.RejectError](err)
+	if limit, ok := errors.AsType[*fault.LimitError](err); ok {
+		limit.Offset += l.offset
+	}
+	switch {
+	case !rejected:
+		return err
+	case l.config.Lines == config.FailLine:
+		if rejection.Line = l.done + 1; rejection.Stage <= 1 {
+			rejection.Column = rejection.Offset + 1
+			rejection.Offset += l.offset
+		}
+		return err
+	case l.config.Lines == config.PassLine:
+		l.out = appendInSteps(l.out, l.line)
+	}
+	if stats := l.config.Stats; stats != nil {
+		stats.RejectedLines.Add(1)
+	}
+	return nil
+}
+
+func (l *lines) Space(want int) []byte {
+	if l.start > 0 {
+		l.in = l.in[:copy(l.in, l.in[l.start:])]
+		l.start, l.searched = 0, l.searched-l.start
+	}
+	want = min(max(want, smallWindow/2), blockSize)
+	if cap(l.in)-len(l.in) < want {
+		l.resize(2*len(l.in) + want + smallWindow/2)
+	}
+	return l.in[len(l.in) : len(l.in)+want : len(l.in)+want]
+}
+
+func (l *lines) resize(size int) {
+	in := make([]byte, len(l.in), size)
+	copyInSteps(in, l.in)
+	l.in = in
+}
+
+func (l *lines) Fill(n int, end bool) {
+	l.in, l.ending = l.in[:len(l.in)+n], end
+	l.dirty = max(l.dirty, len(l.in))
+}
+
+func (l *lines) Reset(presets map[string]string) {
+	if cap(l.in) > 2*largeWindow {
+		l.in = nil
+	}
+	clear(l.in[:min(l.dirty, cap(l.in))])
+	*l = lines{record: l.record, config: l.config, presets: presets, in: l.in[:0], out: l.out[:0]}
+}
+
+func (l *lines) Park(idle bool) {
+	keep := 4 * largeWindow
+	if idle {
+		keep = smallWindow
+	}
+	l.record.Reset(nil)
+	l.record.Park(idle)
+	if l.dropGiven(); cap(l.out) > keep {
+		l.out = nil
+	}
+	if l.Space(0); cap(l.in) > keep && cap(l.in) > 4*len(l.in)+smallWindow {
+		l.resize(len(l.in) + smallWindow/2)
+	}
+}

@@ -1,0 +1,140 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+	goruntime "runtime"
+	"slices"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/config"
+)
+
+// native is machine code in executable pages, which are unmapped once nothing refers to it.
+type native struct {
+	program *codegen.Program
+	entries []amd64.Entry
+	data    []byte
+	text    uintptr
+	start   uintptr
+	buffers int
+	size    int
+
+	built, flushes int64 // the graph's counts when it was read
+}
+
+// ForThisProcessor switches off what the processor lacks.
+func ForThisProcessor(t config.Tuning) config.Tuning {
+	t.Scalar = t.Scalar || !cpu.X86.HasAVX2 || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2
+	return t
+}
+
+func (e *engine) compile() (*native, error) {
+	tuning := ForThisProcessor(e.config.Tuning)
+	n := &native{built: e.graph.Built(), flushes: e.graph.Flushes()}
+	n.program = codegen.Lower(e.graph, tuning)
+	code, err := amd64.Compile(n.program, !tuning.Scalar, e.codeLimit)
+	if err != nil {
+		return nil, err
+	}
+	if err = errors.ErrUnsupported; !tuning.RefusePages {
+		n.text, err = mapCode(n, code.Text)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the system refuses executable pages: %w", err)
+	}
+	n.entries, n.data, n.buffers = code.Entries, alignedCopy(code.Data), code.Buffers
+	n.start, n.size = n.text+uintptr(code.Start), len(code.Text)+len(code.Data)
+	for _, s := range n.program.States {
+		s.Edges, s.Run = nil, nil
+	}
+	if e.config.PerfMap {
+		writePerfMap(e.config.Name+":"+e.graph.Name, n.text, code)
+	}
+	return n, nil
+}
+
+// alignedCopy starts on a cache line, so that no vector constant straddles two.
+func alignedCopy(data []byte) []byte {
+	const line = 64
+	memory := make([]byte, len(data)+line)
+	memory = memory[-address(memory)%line:]
+	copy(memory, data)
+	return memory
+}
+
+// runNative runs the code up to stop, or until it needs Go. It does nothing if the code cannot resume the stream.
+// See Note [The contract with generated code] in package amd64.
+func (s *stage) runNative(n *native, stop int) {
+	state := n.program.StateOf(s.state)
+	if state == nil || n.entries[state.Index].Offset == 0 {
+		return
+	}
+	for i := state.Slots; i < len(state.Marks); i++ {
+		if s.marks[i] != s.cursor+int(state.Marks[i].Offset) {
+			return
+		}
+	}
+	f, entry, in, out := &s.scratch.frame, n.entries[state.Index], address(s.in), address(s.out)
+	f.Code, f.Data, f.Entry, f.State = n.text, address(n.data), n.text+uintptr(entry.Offset), uintptr(entry.State)
+	f.In, f.InEnd = in+uintptr(s.cursor), in+uintptr(stop)
+	f.Out, f.OutLimit = out+uintptr(len(s.out)), out+uintptr(cap(s.out)-(stop-s.cursor)-amd64.Slack)
+	f.Slots[0] = in + uintptr(s.front())
+	for i, mark := range s.marks[:state.Slots] {
+		f.Slots[1+i] = in + uintptr(mark)
+	}
+	if n.buffers > 0 {
+		s.lendBuffers(f.Buffers[:n.buffers])
+	}
+
+	call(n.start, f)
+	goruntime.KeepAlive(n)
+
+	state = n.program.States[f.State]
+	s.state, s.cursor, s.out = state.Source, int(f.In-in), s.out[:f.Out-out]
+	s.marks = slices.Grow(s.marks[:0], len(state.Marks))[:len(state.Marks)]
+	for i, place := range state.Marks {
+		if s.marks[i] = s.cursor + int(place.Offset); place.InSlot() {
+			s.marks[i] = int(f.Slots[place.Slot] - in)
+		}
+	}
+	if n.buffers > 0 {
+		s.reclaimBuffers(f.Buffers[:n.buffers])
+	}
+	if state.Deferred {
+		s.write(s.in[f.Slots[0]-in : s.front()])
+	}
+}
+
+// front is codegen.State.Front at run time.
+func (s *stage) front() int {
+	if len(s.marks) > 0 {
+		return s.marks[0]
+	}
+	return s.cursor
+}
+
+func (s *stage) lendBuffers(lent []amd64.Buffer) {
+	s.needBuffers(len(lent))
+	for i := range lent {
+		// A buffer without memory has no room, but must still be safe to read.
+		b, start, limit := &s.buffers[i], address(s.in), uintptr(0)
+		if cap(b.memory) > 0 {
+			start = address(b.memory)
+			limit = start + uintptr(cap(b.memory)-amd64.Slack)
+		}
+		lent[i] = amd64.Buffer{Start: start + uintptr(b.head), Next: start + uintptr(len(b.memory)), Limit: limit, Number: uintptr(i)}
+	}
+}
+
+func (s *stage) reclaimBuffers(lent []amd64.Buffer) {
+	var before [amd64.MaxBuffers]buffer
+	copy(before[:], s.buffers[:len(lent)])
+	for i := range lent {
+		b := before[lent[i].Number]
+		s.buffers[i] = buffer{b.memory[:b.head+int(lent[i].Next-lent[i].Start)], b.head}
+	}
+}

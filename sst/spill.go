@@ -1,0 +1,134 @@
+package sst
+
+import "slices"
+
+const (
+	// symbolicWidth is enough for most programs to touch no buffer; more multiplies states.
+	symbolicWidth = 4
+	// spillAll is the width at which not even an open span stays symbolic.
+	spillAll = -1
+	// itemsPerWidth lets an edge keep the register actions of a whole record before it needs a tape.
+	itemsPerWidth = 12
+)
+
+func (s *Stepper) emit(op Op) {
+	ops := s.Update.Ops
+	if n := len(ops) - 1; n >= 0 && op.Kind <= PutSpan && ops[n].Kind == op.Kind && ops[n].Dst == op.Dst && ops[n].B == op.A {
+		ops[n].B = op.B
+		return
+	}
+	s.Update.Ops = append(ops, op)
+}
+
+func (s *Stepper) newBuffer() int32 {
+	if n := len(s.free) - 1; n >= 0 {
+		b := s.free[n]
+		s.free, s.full[b] = s.free[:n], true
+		return b
+	}
+	s.full = append(s.full, true)
+	return int32(len(s.full) - 1)
+}
+
+func (s *Stepper) emptied(buffer int32) {
+	s.full[buffer], s.free = false, append(s.free, buffer)
+}
+
+// put appends text to a destination, and uses up the buffers among it.
+func (s *Stepper) put(dst int32, text ...Item) {
+	for _, item := range text {
+		switch item.Kind {
+		case Const:
+			s.emit(Op{Kind: PutConst, Dst: dst, A: item.A, B: item.B})
+		case Span:
+			s.emit(Op{Kind: PutSpan, Dst: dst, A: item.A, B: item.B})
+		default:
+			s.emit(Op{Kind: Move, Dst: dst, A: item.A})
+			s.emptied(item.A)
+		}
+	}
+}
+
+// gather puts text in one buffer.
+func (s *Stepper) gather(text []Item) int32 {
+	if len(text) > 0 && text[0].Kind == Buffer {
+		s.put(text[0].A, text[1:]...)
+		return text[0].A
+	}
+	buffer := s.newBuffer()
+	s.put(buffer, text...)
+	return buffer
+}
+
+// appendText appends text as it is if it is short, else as a buffer.
+// A span that ends at the cursor stays open after the buffer, so that an echoing loop still does no work.
+func (s *Stepper) appendText(items, text []Item) []Item {
+	if len(text) <= max(s.width, 0) && !slices.ContainsFunc(text, Item.inBuffer) {
+		return append(items, text...)
+	}
+	closed := len(text)
+	if last := text[closed-1]; last.Kind == Span && last.B == s.now && s.width != spillAll {
+		closed--
+	}
+	if closed > 0 {
+		items = append(items, Item{Kind: Buffer, A: s.gather(text[:closed])})
+	}
+	return append(items, text[closed:]...)
+}
+
+// appendEdge appends an edge's items, spilling what has grown too long.
+func (s *Stepper) appendEdge(items, edge []Item) []Item {
+	if len(edge) == 0 {
+		return items
+	}
+	actionsEnd, taped := 0, false
+	for i, item := range edge {
+		if !item.isText() {
+			actionsEnd, taped = i+1, taped || item.Kind == tape
+		}
+	}
+	if actionsEnd > 0 && (taped || actionsEnd > s.width*itemsPerWidth) {
+		return s.appendText(append(items, s.record(edge[:actionsEnd])), edge[actionsEnd:])
+	}
+	from := 0
+	for i, item := range edge[:actionsEnd] {
+		if !item.isText() {
+			items, from = append(s.appendText(items, edge[from:i]), item), i+1
+		}
+	}
+	return s.appendText(items, edge[from:])
+}
+
+// record puts items, of which the last is an action, on one tape. See Note [Tapes].
+func (s *Stepper) record(items []Item) Item {
+	result := items[0]
+	if result.Kind == tape {
+		items = items[1:]
+	} else {
+		result = Item{Kind: tape, A: s.newBuffer()}
+	}
+	from := 0
+	for i, item := range items {
+		if item.isText() {
+			continue
+		}
+		if from < i {
+			text := s.gather(items[from:i])
+			s.emit(Op{Kind: Record, Entry: uint8(Buffer), Dst: result.A, A: text})
+			s.emptied(text)
+		}
+		from = i + 1
+		switch item.Kind {
+		case tape:
+			s.put(result.A, item)
+			result.B += item.B
+			continue
+		case Push:
+			result.B++
+		case Pop, Call:
+			result.B--
+		}
+		s.emit(Op{Kind: Record, Entry: uint8(item.Kind), Dst: result.A, A: item.A, B: item.B})
+	}
+	return result
+}
