@@ -1,0 +1,190 @@
+// Package reference says what a program means, for tests to hold the compiler
+// and the engines to. It is a plain backtracking matcher on the syntax tree, and
+// shares no code with the stages after the parser.
+package reference
+
+import (
+	"maps"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/internal/funcs"
+	"github.com/kxrun/kx/sst/syntax"
+)
+
+// Unknown is the Offset of a rejection that depends on look-around: a matcher
+// that backtracks cannot tell whether some other input would have satisfied that.
+const Unknown = -1
+
+// Result is what a program makes of an input.
+type Result struct {
+	Output   []byte // nil if Rejected
+	Rejected bool
+	Offset   int64 // in the rejecting stage's input, of the first byte that no match can continue with, or Unknown
+
+	// Stage is the rejecting stage of a pipeline, from 1; 0 without a pipeline. Here each stage
+	// ends before the next begins. In a stream, a later stage may reject its partial input sooner.
+	Stage int
+}
+
+// Run parses a program and runs it. Each stage starts with the preset registers.
+// The error is the parser's, a function's, or a *fault.LimitError if the output
+// or a register outgrows c.Limits.Buffer.
+func Run(src string, input []byte, c *config.Config, presets map[string]string) (Result, error) {
+	p, err := syntax.Parse(src, c)
+	if err != nil {
+		return Result{}, err
+	}
+	return New(p, c).Run(input, presets)
+}
+
+// Matcher runs one program on any number of inputs, one at a time.
+type Matcher struct {
+	program *syntax.Program
+	config  *config.Config
+	points  map[point]*point
+	states  map[stateKey]*state
+}
+
+// New returns a Matcher for a program from syntax.Parse or syntax.ParseRegex.
+func New(p *syntax.Program, c *config.Config) *Matcher {
+	return &Matcher{program: p, config: c, points: map[point]*point{}, states: map[stateKey]*state{}}
+}
+
+// Run is like the function Run.
+func (m *Matcher) Run(input []byte, presets map[string]string) (Result, error) {
+	for i, rule := range m.program.Stages {
+		path, offset := m.match(m.state(m.at(point{node: rule.Body}), ""), input)
+		if path == nil {
+			result := Result{Rejected: true, Offset: int64(offset)}
+			if len(m.program.Stages) > 1 {
+				result.Stage = i + 1
+			}
+			return result, nil
+		}
+		var err error
+		if input, err = m.perform(path, input, presets); err != nil {
+			return Result{}, err
+		}
+	}
+	return Result{Output: input}, nil
+}
+
+// attempt is a state on the current way, and how many of its moves have been tried.
+type attempt struct {
+	state      *state
+	pos, tried int
+}
+
+// match returns the winning way, or nil and the offset of the rejection.
+//
+// It enters a state once at each position. A second time it has either come back
+// without reading, which is no way, or come to where it has already failed.
+func (m *Matcher) match(start *state, input []byte) ([]attempt, int) {
+	type visit struct{ state, pos int32 }
+	visited := map[visit]bool{{start.id, 0}: true}
+	arrivals := make([][]*state, len(input)+1)
+	arrivals[0] = []*state{start}
+	around := newSurroundings(input)
+
+	for path := []attempt{{state: start}}; len(path) > 0; {
+		top := &path[len(path)-1]
+		if top.state.point == nil && top.pos == len(input) {
+			return path, 0
+		}
+		moves := m.moves(top.state)
+		if top.tried == len(moves) {
+			path = path[:len(path)-1]
+			continue
+		}
+		move, pos := &moves[top.tried], top.pos
+		top.tried++
+		switch move.action {
+		case read, echo:
+			if pos == len(input) || !move.set.Has(input[pos]) {
+				continue
+			}
+			pos++
+			arrivals[pos] = append(arrivals[pos], move.to)
+		case test:
+			if !around.holds(top.state.point.node, pos) {
+				continue
+			}
+		}
+		if v := (visit{move.to.id, int32(pos)}); !visited[v] {
+			visited[v] = true
+			path = append(path, attempt{state: move.to, pos: pos})
+		}
+	}
+	if around.asked {
+		return nil, Unknown
+	}
+	return nil, m.furthest(arrivals)
+}
+
+// furthest returns the last position that was reached in a state from which some input leads to a match.
+func (m *Matcher) furthest(arrivals [][]*state) int {
+	hopeless := map[*state]bool{}
+	for pos := len(arrivals) - 1; pos > 0; pos-- {
+		unsure := false
+		for stack := arrivals[pos]; len(stack) > 0; {
+			s := stack[len(stack)-1]
+			if stack = stack[:len(stack)-1]; s.point == nil {
+				return pos
+			}
+			if hopeless[s] {
+				continue
+			}
+			hopeless[s] = true
+			for _, move := range m.moves(s) {
+				if move.action == test {
+					unsure = true
+				} else if move.action != read && move.action != echo || !move.set.Empty() {
+					stack = append(stack, move.to)
+				}
+			}
+		}
+		if unsure {
+			return Unknown
+		}
+	}
+	return 0
+}
+
+// perform does the actions of the winning way.
+func (m *Matcher) perform(path []attempt, input []byte, presets map[string]string) ([]byte, error) {
+	registers := map[string]string{}
+	maps.Copy(registers, presets)
+	out := []byte{}
+	var opened []int
+	for _, a := range path[:len(path)-1] {
+		switch move := a.state.moves[a.tried-1]; move.action {
+		case echo:
+			out = append(out, input[a.pos])
+		case write:
+			out = append(out, move.text...)
+		case recall:
+			out = append(out, registers[move.text]...)
+		case open:
+			opened = append(opened, len(out))
+		case store, call:
+			start := opened[len(opened)-1]
+			captured := string(out[start:])
+			out, opened = out[:start], opened[:len(opened)-1]
+			if move.action == store {
+				registers[move.text] = captured
+				break
+			}
+			f, _ := funcs.Lookup(move.text, m.config)
+			result, err := f(nil, []byte(captured))
+			if err != nil {
+				return nil, err
+			}
+			out = append(out, result...)
+		}
+		if len(out) > m.config.Limits.Buffer {
+			return nil, &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(m.config.Limits.Buffer)}
+		}
+	}
+	return out, nil
+}
