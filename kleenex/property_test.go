@@ -40,7 +40,7 @@ func matchesReference(programs *rapid.Generator[string]) func(*rapid.T) {
 			Scalar: rapid.Bool().Draw(t, "scalar"), CompileBudget: 200,
 		}}
 		for _, s := range append(setups(), somePasses) {
-			p := s.compile(sample.Program, kleenex.WithMetric(sample.Config().Metric)).WithRegisters(sample.Presets)
+			p := withKnownRegisters(s.compile(sample.Program, kleenex.WithMetric(sample.Config().Metric)), sample.Presets)
 			require.NoError(t, p.Err(), s)
 			for _, trial := range sample.Trials {
 				out, err := p.Append(nil, trial.Input)
@@ -50,4 +50,14 @@ func matchesReference(programs *rapid.Generator[string]) func(*rapid.T) {
 			}
 		}
 	}
+}
+
+// withKnownRegisters leaves out the presets that a random program happens not to mention.
+func withKnownRegisters(p *kleenex.Program, presets map[string]string) *kleenex.Program {
+	for name, value := range presets {
+		if with := p.WithRegisters(map[string]string{name: value}); with.Err() == nil {
+			p = with
+		}
+	}
+	return p
 }
