@@ -1,0 +1,2 @@
+// Package bench holds the benchmarks behind docs/performance.md, and nothing else.
+package bench
