@@ -80,7 +80,6 @@ func (s *State) edgeFor(update *sst.Update, to *State) *Edge {
 
 // lowerEdges rewrites each edge in terms of places, and merges those that have become equal.
 func (l *lowering) lowerEdges() {
-	lastEntry := make([]*State, len(l.States))
 	for _, s := range l.States {
 		edges := s.Edges[:0]
 	edges:
@@ -93,10 +92,6 @@ func (l *lowering) lowerEdges() {
 				}
 			}
 			edges = append(edges, e)
-			if e.To != s && lastEntry[e.To.Index] != s {
-				lastEntry[e.To.Index] = s
-				e.To.entries++
-			}
 		}
 		slices.SortStableFunc(edges, func(a, b *Edge) int { return cmp.Compare(b.likelihood(), a.likelihood()) })
 		s.Edges = edges

@@ -43,7 +43,6 @@ type State struct {
 	Mask     *Scan // the scan whose stops are known on entry, or nil; see Note [Masks]
 
 	complete bool
-	entries  int // states with an edge to this one
 }
 
 // Front returns the first place that a span of the state can start at.

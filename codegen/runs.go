@@ -40,7 +40,7 @@ func runFrom(head *State) (*Run, []*State) {
 	var passed []*State
 	for s := head; s.Scan == nil && !s.Tabled && (s.Run == nil || s == head) && run.extensible(); s = run.To {
 		edges := s.likely()
-		step, ok := stepOver(s, edges)
+		step, ok := stepOver(edges)
 		if !ok || run.Length+step.Length > LongestRun {
 			break
 		}
@@ -82,39 +82,36 @@ func (r *Run) extensible() bool {
 	return true
 }
 
-// likely returns the edges that well-formed input is likely to take: those that go on along a chain, rather than to
-// a state that many others fall back to.
+// likely returns the edges that expected input takes. The others are for the end of a line, or fall back to a state
+// that takes any other byte: they lead there, or where that state would lead.
 func (s *State) likely() []*Edge {
-	var likely []*Edge
+	if len(s.Edges) == 1 {
+		return s.Edges
+	}
+	var fallback *State
 	for _, e := range s.Edges {
-		switch {
-		case e.To == s:
-		case len(likely) == 0 || e.To.entries < likely[0].To.entries:
-			likely = append(likely[:0], e)
-		case e.To.entries == likely[0].To.entries:
-			likely = append(likely, e)
+		if e.On.Len() > 128 {
+			fallback = e.To
 		}
 	}
-	if len(likely) == 2 {
-		return slices.DeleteFunc(likely, func(e *Edge) bool { return e.On == byteset.Of('\n') })
-	}
-	return likely
+	return slices.DeleteFunc(slices.Clone(s.Edges), func(e *Edge) bool {
+		return e.On.Minus(lineEnds).Empty() || fallback != nil && (e.To == fallback ||
+			slices.ContainsFunc(fallback.Edges, func(f *Edge) bool { return f.To == e.To && f.On.Has(e.On.Min()) }))
+	})
 }
 
 // stepOver returns the run of one byte along a likely edge, or of two where the likely edges part and meet again.
-func stepOver(s *State, likely []*Edge) (Run, bool) {
+func stepOver(likely []*Edge) (Run, bool) {
 	if len(likely) == 1 {
-		// A wrong guess at a literal costs one compare.
-		e := likely[0]
-		return Run{Bytes: []byteset.Set{e.On}, Action: e.Action}, e.On.Len() <= 2 || s.onlyFallsBack(likely)
+		return Run{Bytes: []byteset.Set{likely[0].On}, Action: likely[0].Action}, true
 	}
-	if len(likely) == 0 || len(likely) > 8 || !s.onlyFallsBack(likely) {
+	if len(likely) == 0 || len(likely) > 8 {
 		return Run{}, false
 	}
-	step := Run{Bytes: []byteset.Set{byteset.All, byteset.All}, Pairs: make([]Pair, 1)}
+	var step Run
 	for i, first := range likely {
 		seconds := first.To.likely()
-		if len(seconds) != 1 || first.To.Tabled || first.To.Scan != nil || !first.To.onlyFallsBack(seconds) {
+		if len(seconds) != 1 || first.To.Tabled || first.To.Scan != nil {
 			return Run{}, false
 		}
 		both := first.then(&seconds[0].Action)
@@ -122,22 +119,15 @@ func stepOver(s *State, likely []*Edge) (Run, bool) {
 			return Run{}, false
 		}
 		step.Action = both
+	}
+	step.Bytes, step.Pairs = []byteset.Set{byteset.All, byteset.All}, make([]Pair, 1)
+	for i, first := range likely {
 		for b := range first.On.Bytes() {
 			step.Pairs[0].First[b] |= 1 << i
 		}
-		for b := range seconds[0].On.Bytes() {
+		for b := range first.To.likely()[0].On.Bytes() {
 			step.Pairs[0].Second[b] |= 1 << i
 		}
 	}
 	return step, true
-}
-
-// onlyFallsBack reports whether all edges but the given ones are for the end of a line or for any other byte.
-func (s *State) onlyFallsBack(but []*Edge) bool {
-	for _, e := range s.Edges {
-		if !slices.Contains(but, e) && e.On.Len() <= 128 && !e.On.Minus(lineEnds).Empty() {
-			return false
-		}
-	}
-	return true
 }

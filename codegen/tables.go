@@ -1,6 +1,9 @@
 package codegen
 
-import "github.com/kxrun/kx/internal/config"
+import (
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/graph"
+)
 
 const (
 	// A table step takes about five cycles and a mispredicted branch about twenty-five.
@@ -50,36 +53,16 @@ func (l *lowering) chooseTables() {
 	}
 }
 
-// clusters returns the strongly connected components under the given edges, by Tarjan's algorithm.
+// clusters returns the strongly connected components under the given edges.
 func (l *lowering) clusters(edges [][]*Edge) [][]*State {
-	const done = 1 << 30
-	var clusters [][]*State
-	var stack []*State
-	depths := make([]int, len(l.States))
-	var visit func(s *State) int
-	visit = func(s *State) int {
-		if depths[s.Index] != 0 {
-			return depths[s.Index]
+	clusters := make([][]*State, len(l.States))
+	for i, component := range graph.Components(len(l.States), func(s, i int32) int32 {
+		if int(i) < len(edges[s]) {
+			return int32(edges[s][i].To.Index)
 		}
-		stack = append(stack, s)
-		depth := len(stack)
-		depths[s.Index] = depth
-		lowest := depth
-		for _, e := range edges[s.Index] {
-			lowest = min(lowest, visit(e.To))
-		}
-		if lowest < depth {
-			return lowest
-		}
-		clusters = append(clusters, append([]*State(nil), stack[depth-1:]...))
-		for _, member := range stack[depth-1:] {
-			depths[member.Index] = done
-		}
-		stack = stack[:depth-1]
-		return done
-	}
-	for _, s := range l.States {
-		visit(s)
+		return -1
+	}) {
+		clusters[component] = append(clusters[component], l.States[i])
 	}
 	return clusters
 }

@@ -1,34 +1,28 @@
 package codegen
 
-import (
-	"strings"
-
-	"github.com/kxrun/kx/internal/byteset"
-)
+import "github.com/kxrun/kx/internal/byteset"
 
 // weightOf guesses how much of ordinary text (prose, logs, markup) consists of the given bytes, in percent.
 // The passes use it only to choose among ways that are all correct.
 func weightOf(set byteset.Set) float64 {
 	var sum float64
-	for b := range set.Bytes() {
-		switch {
-		case b == ' ':
-			sum += 11
-		case strings.IndexByte("etaoinsr", b) >= 0:
-			sum += 4.2
-		case strings.IndexByte("jqxz", b) >= 0:
-			sum += 0.2
-		case 'a' <= b && b <= 'z', '0' <= b && b <= '9':
-			sum += 1.4
-		case strings.IndexByte("\n.,:-/\"", b) >= 0:
-			sum++
-		case ' ' < b && b <= '~':
-			sum += 0.2
-		default:
-			sum += 0.005
-		}
+	for _, kind := range kindsOfByte {
+		sum += kind.each * float64(set.And(kind.set).Len())
 	}
 	return sum
+}
+
+// kindsOfByte holds weights that add up where the sets overlap.
+var kindsOfByte = [...]struct {
+	set  byteset.Set
+	each float64
+}{
+	{byteset.All, 0.005},
+	{byteset.Between('!', '~'), 0.2},
+	{byteset.Of([]byte("\n.,:-/\"")...), 0.8},
+	{byteset.Between('a', 'z').Minus(byteset.Of([]byte("jqxz")...)).Or(byteset.Between('0', '9')), 1.2},
+	{byteset.Of([]byte("etaoinsr")...), 2.8},
+	{byteset.Of(' '), 11},
 }
 
 func (s *State) weight() float64 {

@@ -1,6 +1,9 @@
 package sst
 
-import "github.com/kxrun/kx/sst/fst"
+import (
+	"github.com/kxrun/kx/internal/graph"
+	"github.com/kxrun/kx/sst/fst"
+)
 
 // livenessWords bounds the analysis's memory. Registers beyond it count as always live.
 const livenessWords = 4 << 20
@@ -13,7 +16,7 @@ func (l liveness) has(id fst.ID, r int32) bool {
 }
 
 func liveRegisters(t *fst.Transducer) liveness {
-	before := predecessorsIn(t)
+	first, before := graph.Reverse(len(t.States), edgesOf(t, func(fst.State) bool { return false }))
 	live := make(liveness, min((len(t.Registers)+63)/64, max(1, livenessWords/len(t.States))))
 	for group := range live {
 		bit := func(s fst.State, kind fst.Kind) uint64 {
@@ -23,16 +26,16 @@ func liveRegisters(t *fst.Transducer) liveness {
 			return 0
 		}
 		words := make([]uint64, len(t.States))
-		var queue []fst.ID
+		var queue []int32
 		for id, state := range t.States {
 			if words[id] = bit(state, fst.Write); words[id] != 0 {
-				queue = append(queue, fst.ID(id))
+				queue = append(queue, int32(id))
 			}
 		}
 		for len(queue) > 0 {
 			id := queue[0]
 			queue = queue[1:]
-			for _, from := range before.of(id) {
+			for _, from := range before[first[id]:first[id+1]] {
 				if more := words[id] &^ bit(t.States[from], fst.Pop) &^ words[from]; more != 0 {
 					words[from] |= more
 					queue = append(queue, from)

@@ -68,32 +68,15 @@ func successors(s fst.State) (next [2]fst.ID, n int) {
 	return [2]fst.ID{s.Next}, 1
 }
 
-// predecessors lists for each state those that lead to it.
-type predecessors struct {
-	ends []int32
-	from []fst.ID
-}
-
-func predecessorsIn(t *fst.Transducer) predecessors {
-	p := predecessors{ends: make([]int32, len(t.States)+2)}
-	for _, state := range t.States {
-		next, n := successors(state)
-		for _, to := range next[:n] {
-			p.ends[to+2]++
+// edgesOf passes a transducer's edges to visit, but for those from the states that skip picks.
+func edgesOf(t *fst.Transducer, skip func(fst.State) bool) func(visit func(from, to int32)) {
+	return func(visit func(from, to int32)) {
+		for id, state := range t.States {
+			if next, n := successors(state); !skip(state) {
+				for _, to := range next[:n] {
+					visit(int32(id), int32(to))
+				}
+			}
 		}
 	}
-	for i := 2; i < len(p.ends); i++ {
-		p.ends[i] += p.ends[i-1]
-	}
-	p.from = make([]fst.ID, p.ends[len(p.ends)-1])
-	for id, state := range t.States {
-		next, n := successors(state)
-		for _, to := range next[:n] {
-			p.from[p.ends[to+1]] = fst.ID(id)
-			p.ends[to+1]++
-		}
-	}
-	return p
 }
-
-func (p predecessors) of(id fst.ID) []fst.ID { return p.from[p.ends[id]:p.ends[id+1]] }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -15,10 +16,11 @@ func universalStates(t *fst.Transducer) []bool {
 	for _, set := range t.Sets {
 		readable = readable.Or(set)
 	}
-	if readable != byteset.All {
+	accept := slices.IndexFunc(t.States, func(s fst.State) bool { return s.Kind == fst.Accept })
+	if readable != byteset.All || accept < 0 {
 		return nil
 	}
-	canEnd := endingStates(t)
+	canEnd := graph.Reaching(len(t.States), int32(accept), edgesOf(t, func(s fst.State) bool { return s.Kind == fst.Read }))
 	closures := newClosures(t, 100_000+16*len(t.States))
 	// Many states differ only in what they write on the way to one choice; that choice stands for them all.
 	standIn, leavesOf := map[fst.ID]fst.ID{}, map[fst.ID][]fst.ID{}
@@ -62,22 +64,4 @@ func universalStates(t *fst.Transducer) []bool {
 		universal[id] = universal[choice]
 	}
 	return universal
-}
-
-// endingStates marks the states that reach the accept state without reading.
-func endingStates(t *fst.Transducer) []bool {
-	before := predecessorsIn(t)
-	canEnd := make([]bool, len(t.States))
-	var todo []fst.ID
-	if id := slices.IndexFunc(t.States, func(s fst.State) bool { return s.Kind == fst.Accept }); id >= 0 {
-		todo, canEnd[id] = append(todo, fst.ID(id)), true
-	}
-	for i := 0; i < len(todo); i++ {
-		for _, from := range before.of(todo[i]) {
-			if !canEnd[from] && t.States[from].Kind != fst.Read {
-				todo, canEnd[from] = append(todo, from), true
-			}
-		}
-	}
-	return canEnd
 }
