@@ -1,0 +1,137 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/kleenex"
+)
+
+// filter is a program that is ready to run.
+type filter interface {
+	Transform(r io.Reader, w io.Writer) error
+	Info() kleenex.Info
+}
+
+// engineFlags says how a program is compiled and run. A command registers the groups that it needs.
+type engineFlags struct {
+	engine    kleenex.Engine
+	metric    kleenex.Metric
+	limits    kleenex.Limits
+	presets   presets
+	perfMap   bool
+	lines     bool
+	onReject  kleenex.OnReject
+	showStats bool
+
+	stats kleenex.Stats
+}
+
+// register declares the flags of a command that runs Kleenex source.
+func (f *engineFlags) register(cmd *cobra.Command) {
+	cmd.Flags().Var(&f.presets, "set", "start with a value in a register; may be repeated")
+	f.registerMetric(cmd)
+	f.registerEngine(cmd)
+	f.registerLimits(cmd)
+}
+
+func (f *engineFlags) registerMetric(cmd *cobra.Command) {
+	f.metric = kleenex.LCS
+	choiceFlag(cmd, &f.metric, "metric", "the errors that t<k> allows", kleenex.LCS, kleenex.Hamming, kleenex.Levenshtein)
+}
+
+func (f *engineFlags) registerEngine(cmd *cobra.Command) {
+	f.engine = kleenex.EngineAuto
+	choiceFlag(cmd, &f.engine, "engine", "how to run",
+		kleenex.EngineAuto, kleenex.EngineNative, kleenex.EngineInterp, kleenex.EngineSimulate, kleenex.EngineGo)
+}
+
+func (f *engineFlags) registerLines(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.lines, "lines", false, "make each line a whole input; hides CRLF and a missing last newline")
+	choiceFlag(cmd, &f.onReject, "on-reject", "what a rejected line gets (implies --lines)",
+		kleenex.FailLine, kleenex.SkipLine, kleenex.PassLine)
+}
+
+func (f *engineFlags) registerStats(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.showStats, "stats", false, "report the engine, sizes and speed on standard error")
+	cmd.Flags().BoolVar(&f.perfMap, "perf-map", false, "name the machine code for Linux perf, in /tmp/perf-PID.map")
+}
+
+// registerLimits declares all the limits: those of registerCompileLimits, and those of a stream.
+func (f *engineFlags) registerLimits(cmd *cobra.Command) {
+	f.registerCompileLimits(cmd)
+	flags, l := cmd.Flags(), &f.limits
+	flags.Var(amount[int]{&l.Buffer, true}, string(kleenex.MaxBuffer), "limit the bytes held undecided or in registers")
+	flags.Var(amount[int64]{&l.Output, true}, string(kleenex.MaxOutput), "limit the output for each input")
+}
+
+func (f *engineFlags) registerCompileLimits(cmd *cobra.Command) {
+	f.limits = config.New[kleenex.Option]().Limits
+	flags, l := cmd.Flags(), &f.limits
+	flags.Var(amount[int]{&l.Source, true}, string(kleenex.MaxSource), "limit the program's source")
+	flags.Var(amount[int]{&l.Nesting, false}, string(kleenex.MaxNesting), "limit the depth of terms within each other")
+	flags.Var(amount[int]{&l.Repeat, false}, string(kleenex.MaxRepeat), "limit the n of {n}")
+	flags.Var(amount[int]{&l.Transducer, false}, string(kleenex.MaxTransducer), "limit the transducer's states")
+	flags.Var(amount[int]{&l.Code, true}, string(kleenex.MaxCode), "limit the machine code and its tables")
+	flags.Var(amount[int]{&l.Cache, true}, string(kleenex.MaxCache), "limit the cache of states")
+}
+
+// lineMode returns what a rejected line gets, or "" if the input is not taken line by line.
+func (f *engineFlags) lineMode() kleenex.OnReject {
+	if f.lines && f.onReject == "" {
+		return kleenex.FailLine
+	}
+	return f.onReject
+}
+
+// options returns the flags as options, for a program with the given name.
+func (f *engineFlags) options(name string) []kleenex.Option {
+	opts := []kleenex.Option{kleenex.WithName(name), kleenex.WithLimits(f.limits), kleenex.WithLines(f.lineMode())}
+	if f.engine != "" {
+		opts = append(opts, kleenex.WithEngine(f.engine))
+	}
+	if f.metric != "" {
+		opts = append(opts, kleenex.WithMetric(f.metric))
+	}
+	if f.showStats || f.onReject != "" {
+		opts = append(opts, kleenex.WithStats(&f.stats))
+	}
+	if f.perfMap {
+		opts = append(opts, kleenex.WithPerfMap())
+	}
+	return opts
+}
+
+// load is the one place where the chosen engine turns source into a filter.
+func (f *engineFlags) load(src source) (filter, error) {
+	p := kleenex.Compile(src.text, f.options(src.name)...)
+	if p.Err() != nil || f.presets == nil {
+		return p, p.Err()
+	}
+	if p = p.WithRegisters(f.presets); p.Err() != nil {
+		return nil, fmt.Errorf("--set: %w", p.Err())
+	}
+	return p, nil
+}
+
+// run does a job with a filter, and then reports what the flags ask for, even after a failure.
+func (f *engineFlags) run(j *job, flt filter) error {
+	j.byLine = f.lineMode() != ""
+	start := time.Now()
+	err := j.run(flt.Transform)
+	elapsed := time.Since(start)
+	if isClosedPipe(err) {
+		return err
+	}
+	if n := f.stats.RejectedLines.Load(); n > 0 {
+		j.reportRejectedLines(n, f.onReject)
+	}
+	if f.showStats {
+		printStats(j.con.stderr, flt.Info(), &f.stats, j.bytesRead, elapsed)
+	}
+	return err
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+)
+
+const rootHelp = `kxrun transforms files or standard input with a Kleenex program: a regular
+grammar with output actions. It takes linear time, and writes each piece of
+output as soon as it is decided.
+
+Each FILE is one whole input; "-", or no FILE, is standard input. A program
+file that is named like a command runs as ./NAME.
+
+Exit status: 0 done, 1 input rejected, 2 anything else.`
+
+const rootExamples = `  # Mask every digit
+  echo 'pin 1234' | kxrun -e 'main := (~/[0-9]/ "#" | /./)*'
+
+  # Convert a log, dropping the lines that do not match
+  kxrun --on-reject=skip clf2json.kex access.log -o access.json
+
+  # Edit files in place
+  kxrun -i redact.kex *.log
+
+  # Follow a log, and take up each edit of the program
+  tail -f app.log | kxrun --watch redact.kex`
+
+func newRootCommand(con *console) *cobra.Command {
+	var (
+		program sourceFlags
+		engine  engineFlags
+		files   fileFlags
+	)
+	cmd := &cobra.Command{
+		Use:               "kxrun [flags] {PROGRAM.kex | -e SOURCE} [FILE...]",
+		Short:             "Transform streams with Kleenex programs",
+		Long:              rootHelp,
+		Example:           rootExamples,
+		Version:           version(),
+		Args:              cobra.ArbitraryArgs,
+		ValidArgsFunction: program.complete,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+	}
+	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError(cmd, "%v", err) })
+	program.register(cmd)
+	files.register(cmd)
+	engine.registerLines(cmd)
+	engine.registerStats(cmd)
+	engine.register(cmd)
+	cmd.Flags().Bool("version", false, "print the version") // declared here, or cobra would take -v for good
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		src, inputs, err := program.read(cmd, args, engine.limits)
+		if err != nil {
+			return err
+		}
+		j, err := files.newJob(cmd, con, inputs)
+		if err != nil {
+			return err
+		}
+		f, err := engine.load(src)
+		if err != nil {
+			return err
+		}
+		return engine.run(j, f)
+	}
+	return cmd
+}
