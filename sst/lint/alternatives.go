@@ -1,0 +1,95 @@
+package lint
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/sst/fst"
+	"github.com/kxrun/kx/sst/syntax"
+)
+
+// fate is what is known of an alternative.
+type fate uint8
+
+const (
+	unmatched fate = iota // no match of the program takes it
+	loses                 // matches take it, but none that wins
+	mayWin
+)
+
+// marks numbers the alternatives of a program. Each one's mark is a Write of the
+// register with that number for a name, which shows in the transducer where it starts.
+type marks struct {
+	numbers map[*syntax.Node]int // by the node that holds the mark and the alternative
+	fates   []fate
+}
+
+// losingAlternatives destroys the program's output actions.
+func losingAlternatives(p *syntax.Program, c *config.Config) []warning {
+	m := &marks{numbers: map[*syntax.Node]int{}}
+	for _, rule := range p.Rules {
+		m.mark(rule.Body)
+	}
+	unfactored := *c
+	unfactored.Tuning.Off |= config.Factor
+	stages, err := fst.Build(context.Background(), p, &unfactored)
+	if err != nil {
+		return nil // the marks took it over a limit
+	}
+	budget := analysisBudget
+	for _, stage := range stages {
+		judge(stage, m.fates, &budget)
+	}
+	var warnings []warning
+	for _, rule := range p.Rules {
+		warnings = m.appendWarnings(warnings, rule.Body)
+	}
+	return warnings
+}
+
+// mark leaves the marks as a term's only actions, none of them muted.
+func (m *marks) mark(n *syntax.Node) {
+	switch n.Op {
+	case syntax.Ahead, syntax.Behind:
+		return
+	case syntax.Text, syntax.Write:
+		n.Op = syntax.Empty
+	case syntax.Mute:
+		n.Op = syntax.Group
+	case syntax.Capture, syntax.Call:
+		n.Op, n.Sub = syntax.Seq, append(n.Sub, &syntax.Node{Op: syntax.Empty})
+	}
+	for i, sub := range n.Sub {
+		if m.mark(sub); n.Op == syntax.Alt {
+			mark := &syntax.Node{Op: syntax.Write, Text: strconv.Itoa(len(m.fates))}
+			n.Sub[i] = &syntax.Node{Op: syntax.Seq, Pos: sub.Pos, End: sub.End, Sub: []*syntax.Node{mark, sub}}
+			m.numbers[n.Sub[i]] = len(m.fates)
+			m.fates = append(m.fates, unmatched)
+		}
+	}
+}
+
+func (m *marks) appendWarnings(warnings []warning, n *syntax.Node) []warning {
+	// If no alternative of a choice wins, the cause lies outside it.
+	if n.Op == syntax.Ahead || n.Op == syntax.Behind ||
+		n.Op == syntax.Alt && !slices.ContainsFunc(n.Sub, func(sub *syntax.Node) bool { return m.fates[m.numbers[sub]] == mayWin }) {
+		return warnings
+	}
+	for _, sub := range n.Sub {
+		w := warning{pos: int(sub.Pos), end: int(sub.End)}
+		switch {
+		case n.Op != syntax.Alt || m.fates[m.numbers[sub]] == mayWin:
+			warnings = m.appendWarnings(warnings, sub)
+			continue
+		case m.fates[m.numbers[sub]] == loses:
+			w.message = "this alternative can never win"
+			w.hint = "wherever it would match, an earlier one does too; put the longer or more specific one first"
+		default:
+			w.message = "this alternative can never match"
+		}
+		warnings = append(warnings, w)
+	}
+	return warnings
+}
