@@ -2,6 +2,7 @@ package runtime
 
 import (
 	goruntime "runtime"
+	"sync"
 
 	"github.com/kxrun/kx/amd64"
 )
@@ -12,8 +13,13 @@ type buffer struct {
 	head   int
 }
 
-// leastBuffer is the first capacity of a buffer.
-const leastBuffer = 512
+// A buffer starts with memory from a pool, unless the program has very many.
+const (
+	pooledBuffer = 16 << 10
+	leastBuffer  = 512
+)
+
+var pooledBuffers = sync.Pool{New: func() any { return new([pooledBuffer]byte) }}
 
 func (b *buffer) text() []byte { return b.memory[b.head:] }
 
@@ -21,9 +27,13 @@ func (b *buffer) clear() { b.memory, b.head = b.memory[:0], 0 }
 
 // trim gives up the memory of a large buffer that holds little.
 func (b *buffer) trim(keep int) {
-	if text := b.text(); cap(b.memory) > keep && len(text) < cap(b.memory)/8 {
+	if text := b.text(); cap(b.memory) > keep && len(text) < cap(b.memory)/4 {
+		old := b.memory
 		if *b = (buffer{}); len(text) > 0 {
 			b.memory = append(make([]byte, 0, len(text)+amd64.Slack), text...)
+		}
+		if cap(old) == pooledBuffer {
+			pooledBuffers.Put((*[pooledBuffer]byte)(old[:pooledBuffer]))
 		}
 	}
 }
@@ -55,7 +65,12 @@ func (s *stage) reserve(b *buffer, before, after int) bool {
 	if before > 0 {
 		head = before + spare/2
 	}
-	memory := make([]byte, head+len(text), size+spare+amd64.Slack)
+	var memory []byte
+	if capacity := size + spare + amd64.Slack; capacity <= pooledBuffer && len(s.buffers) <= amd64.MaxBuffers {
+		memory = pooledBuffers.Get().(*[pooledBuffer]byte)[:head+len(text)]
+	} else {
+		memory = make([]byte, head+len(text), capacity)
+	}
 	copyInSteps(memory[head:], text)
 	*b = buffer{memory, head}
 	return true

@@ -164,22 +164,37 @@ func (l *lines) fail(err error) error {
 	return nil
 }
 
-func (l *lines) Space(want int) []byte {
+func (l *lines) dropDone() {
 	if l.start > 0 {
 		l.in = l.in[:copy(l.in, l.in[l.start:])]
 		l.start, l.searched = 0, l.searched-l.start
 	}
+}
+
+func (l *lines) Space(want int) []byte {
+	l.dropDone()
 	want = min(max(want, smallWindow/2), blockSize)
 	if cap(l.in)-len(l.in) < want {
-		l.resize(2*len(l.in) + want + smallWindow/2)
+		l.in = resized(l.in, 2*len(l.in)+want)
+	}
+	if want > smallWindow && cap(l.out) < largeWindow {
+		l.out = resized(l.out, largeWindow)
 	}
 	return l.in[len(l.in) : len(l.in)+want : len(l.in)+want]
 }
 
-func (l *lines) resize(size int) {
-	in := make([]byte, len(l.in), size)
-	copyInSteps(in, l.in)
-	l.in = in
+// resized moves text to memory of at least the given size. Blocks come from the pool of windows, and go back there.
+func resized(text []byte, size int) (moved []byte) {
+	if size > smallWindow && size <= largeWindow {
+		moved = largeWindows.Get().(*[largeWindow]byte)[:len(text)]
+	} else {
+		moved = make([]byte, len(text), size)
+	}
+	if copyInSteps(moved, text); cap(text) == largeWindow {
+		clear(text[:largeWindow])
+		largeWindows.Put((*[largeWindow]byte)(text[:largeWindow]))
+	}
+	return moved
 }
 
 func (l *lines) Fill(n int, end bool) {
@@ -188,7 +203,7 @@ func (l *lines) Fill(n int, end bool) {
 }
 
 func (l *lines) Reset(presets map[string]string) {
-	if cap(l.in) > 2*largeWindow {
+	if cap(l.in) > largeWindow {
 		l.in = nil
 	}
 	clear(l.in[:min(l.dirty, cap(l.in))])
@@ -196,16 +211,12 @@ func (l *lines) Reset(presets map[string]string) {
 }
 
 func (l *lines) Park(idle bool) {
-	keep := 4 * largeWindow
-	if idle {
-		keep = smallWindow
-	}
 	l.record.Reset(nil)
 	l.record.Park(idle)
-	if l.dropGiven(); cap(l.out) > keep {
-		l.out = nil
+	if l.dropGiven(); cap(l.out) > smallWindow {
+		l.out = resized(l.out, 0)
 	}
-	if l.Space(0); cap(l.in) > keep && cap(l.in) > 4*len(l.in)+smallWindow {
-		l.resize(len(l.in) + smallWindow/2)
+	if l.dropDone(); cap(l.in) > smallWindow && len(l.in) <= smallWindow/2 {
+		l.in = resized(l.in, smallWindow)
 	}
 }

@@ -1,0 +1,5 @@
+//go:build race
+
+package kleenex_test
+
+const raceDetector = true

@@ -1,0 +1,109 @@
+//go:build linux && amd64
+
+package runtime
+
+import (
+	"io"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
+	"pgregory.net/rapid"
+
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/bench/workload"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/sst/fst"
+	"github.com/kxrun/kx/sst/syntax"
+)
+
+// fence lends memory that touches an inaccessible page, so that a stray load or store ends the test's process.
+type fence struct {
+	t        require.TestingT
+	atStart  bool
+	mappings [][]byte
+}
+
+func (f *fence) memory(size int) []byte {
+	inner := (size + pageSize - 1) &^ (pageSize - 1)
+	pages, err := unix.Mmap(-1, 0, inner+2*pageSize, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	require.NoError(f.t, err)
+	f.mappings = append(f.mappings, pages)
+	pages = pages[pageSize : pageSize+inner]
+	require.NoError(f.t, unix.Mprotect(pages, unix.PROT_READ|unix.PROT_WRITE))
+	if f.atStart {
+		return pages[:size:size]
+	}
+	return pages[inner-size : inner : inner]
+}
+
+func (f *fence) free() {
+	for _, pages := range f.mappings {
+		require.NoError(f.t, unix.Munmap(pages))
+	}
+}
+
+// runFenced runs a stream whose window, output and buffers are fenced and as small as the contract allows.
+func runFenced(t require.TestingT, e *engine, input []byte, outSize int, atStart bool) (output []byte, err error) {
+	f := fence{t: t, atStart: atStart}
+	defer f.free()
+	s := &stage{engine: e, heldByAll: new(int), scratch: new(scratch)}
+	s.in = f.memory(len(input) + amd64.Slack)
+	s.Fill(copy(s.in, input), true)
+	for range 4 {
+		s.buffers = append(s.buffers, buffer{memory: f.memory(amd64.Slack + 100)[:0]})
+	}
+	for out := f.memory(outSize); s.err == nil || s.busy(); output = append(output, s.out...) {
+		if s.out, s.fuel = out[:0], fuelPerRound; s.resume() {
+			s.advance()
+		}
+	}
+	return output, s.err
+}
+
+func firstEngine(t *testing.T, src string, c *config.Config) *engine {
+	tree, err := syntax.Parse(src, c)
+	require.NoError(t, err)
+	stages, err := fst.Build(t.Context(), tree, c)
+	require.NoError(t, err)
+	e, err := newEngine(t.Context(), stages[0], c, 1)
+	require.NoError(t, err)
+	return e
+}
+
+func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
+	const features = testkit.All &^ testkit.Pipelines
+	programs := rapid.OneOf(testkit.Realistic(features), testkit.Programs(features))
+	testkit.Check(t, 600, func(rt *rapid.T) {
+		sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
+		c := sample.Config()
+		c.Tuning = config.Tuning{CompileBudget: 100, Scalar: rapid.IntRange(0, 3).Draw(rt, "scalar") == 3}
+		e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*amd64.Slack, 8*amd64.Slack).Draw(rt, "output size")
+		for _, trial := range sample.Trials {
+			for _, atStart := range []bool{false, true} {
+				output, err := runFenced(rt, e, trial.Input, outSize, atStart)
+				if require.Equal(rt, trial.Want.Rejected, !ended(err), err); !trial.Want.Rejected {
+					require.Equal(rt, string(trial.Want.Output), string(output))
+				}
+			}
+		}
+	})
+}
+
+func TestWorkloadsStayInsideTheirMemory(t *testing.T) {
+	for _, w := range workload.All {
+		t.Run(w.Name, func(t *testing.T) {
+			src, input, c := testkit.Read(t, "programs", w.Name+".kex"), w.Input(20<<10), config.New[func(*config.Config)]()
+			simulated := *c
+			simulated.Engine = config.Simulate
+			want, _ := runFenced(t, firstEngine(t, src, &simulated), input, blockSize, false)
+			e := firstEngine(t, src, c)
+			for outSize := 4 * amd64.Slack; outSize < 5*amd64.Slack; outSize += 7 {
+				got, err := runFenced(t, e, input, outSize, outSize%2 == 0)
+				require.ErrorIs(t, err, io.EOF)
+				require.Equal(t, want, got)
+			}
+		})
+	}
+}
