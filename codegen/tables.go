@@ -7,8 +7,10 @@ import (
 
 const (
 	// A table step takes about five cycles and a mispredicted branch about twenty-five.
-	noisyRate = 0.1  // mispredictions per byte above which a table wins
-	goodScan  = 0.05 // stops per byte below which a scan wins
+	noisyRate    = 0.1  // mispredictions per byte above which a table wins
+	goodScan     = 0.05 // stops per byte below which a scan wins
+	shortStay    = 3    // bytes: entering and leaving a table costs more than stepping it saves
+	largeCluster = 64   // states: its branches would not fit a predictor, whatever the input
 	// mostCodedStates bounds the time to assemble a program. Further states are stepped by table.
 	mostCodedStates = 1000
 )
@@ -30,7 +32,7 @@ func (l *lowering) chooseTables() {
 		}
 	}
 	for _, cluster := range l.clusters(quiet) {
-		if len(cluster) > 1 && mispredictions(cluster, quiet) > noisyRate {
+		if len(cluster) > largeCluster || len(cluster) > 1 && noisy(cluster, quiet) {
 			for _, s := range cluster {
 				s.Tabled = true
 			}
@@ -67,8 +69,8 @@ func (l *lowering) clusters(edges [][]*Edge) [][]*State {
 	return clusters
 }
 
-// mispredictions estimates how often branches would go wrong per byte of ordinary text that stays in a cluster.
-func mispredictions(cluster []*State, edges [][]*Edge) float64 {
+// noisy estimates whether ordinary text stays in a cluster for a while, and makes branches go wrong often there.
+func noisy(cluster []*State, edges [][]*Edge) bool {
 	const steps = 12
 	number := make(map[*State]int, len(cluster))
 	for i, s := range cluster {
@@ -95,7 +97,7 @@ func mispredictions(cluster []*State, edges [][]*Edge) float64 {
 	}
 	chance, next := make([]float64, len(cluster)), make([]float64, len(cluster))
 	chance[0] = 1
-	var missed float64
+	var missed, left float64
 	for range steps {
 		clear(next)
 		for _, m := range moves {
@@ -103,8 +105,9 @@ func mispredictions(cluster []*State, edges [][]*Edge) float64 {
 		}
 		for i, c := range chance {
 			missed += c * (1 - predicted[i]/total[i])
+			left += c * (1 - total[i]/cluster[i].weight())
 		}
 		chance, next = next, chance
 	}
-	return missed / steps
+	return missed/steps > noisyRate && left/steps < 1.0/shortStay
 }

@@ -1,0 +1,86 @@
+package codegen
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/sst/fst"
+	"github.com/kxrun/kx/sst/syntax"
+)
+
+func lower(t *testing.T, src string, off config.Pass) *Program {
+	c := config.New(func(c *config.Config) { c.Tuning.Off = off })
+	tree, err := syntax.Parse(src, c)
+	require.NoError(t, err)
+	stages, err := fst.Build(t.Context(), tree, c)
+	require.NoError(t, err)
+	g := sst.NewGraph(sst.NewMachine(stages[0], c.Tuning), c.Limits.Cache)
+	_, err = g.Explore(t.Context(), 1000)
+	require.NoError(t, err)
+	p := Lower(g, c.Tuning)
+	require.True(t, p.Complete)
+	return p
+}
+
+// Each case names what a pass leaves in the listing, and what is not there without it.
+func TestEachPassLeavesItsTrace(t *testing.T) {
+	for name, c := range map[string]struct {
+		pass       config.Pass
+		src, trace string
+	}{
+		"echo before the choice is made": {config.Hoist, `main := /a*/ /x/ | /a*/ /y/ "!"`, "state 0: echo [a]"},
+		"a span instead of a buffer":     {config.Symbolic, `main := r@/[a-z]*/ ~/,/ "=" !r`, `out += "="; out += in[s1:p+0]`},
+		"a mark at a fixed distance":     {config.Constants, `main := (~/abc/ | /./)*`, "out += in[p-2:p+1]"},
+		"a skip":                         {config.Scans, `main := ~/[^,]*,/`, "skip [^,]"},
+		"a byte map":                     {config.Scans, `main := (~/a/ "b" | /[b-z]/)*`, "map [a-z]"},
+		"a scan over several states":     {config.Scans, `main := /[0-9]*[02468]/ | ~/[0-9]*[13579]/`, "skip [0-9] but the last"},
+		"a scan that looks ahead":        {config.Scans, `main := (~/size/ | /./)*`, "echo [^s] unless +2 is [z]"},
+		"a table":                        {config.Tables, `main := (~/[a-z]+@/ | /./)*`, "tabled"},
+		"a deferred echo":                {config.Defer, `main := (~/[a-z]+@/ | /./)*`, "deferred"},
+		"a straight run":                 {config.Runs, `main := /[0-9]{2}/ ~/-/ "." /x/`, `run [[0-9] [0-9] [\-] [x]]`},
+		"a run through a fork":           {config.Runs, `main := /x(0[1-9]|1[0-2])y/`, `run [[x] . . [y]] out += in[p+0:p+4]`},
+		"a shared mask":                  {config.Masks, `main := /[^,]*,/ ~/[^,]*,/`, "masked"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			require.Contains(t, lower(t, c.src, 0).String(), c.trace)
+			require.NotContains(t, lower(t, c.src, c.pass).String(), c.trace)
+		})
+	}
+}
+
+func TestPassesThatSaveStates(t *testing.T) {
+	for name, c := range map[string]struct {
+		pass          config.Pass
+		src           string
+		with, without int
+	}{
+		"minimise": {config.Minimise, `main := /ab*c|xb*c/`, 3, 4},
+		"coverage": {config.Coverage, `main := /a*/ | ~/a{3}/`, 1, 4},
+	} {
+		t.Run(name, func(t *testing.T) {
+			require.Len(t, lower(t, c.src, 0).States, c.with)
+			require.Len(t, lower(t, c.src, c.pass).States, c.without)
+		})
+	}
+}
+
+func TestARunStopsAtARealChoice(t *testing.T) {
+	p := lower(t, `main := /abc(Z|[+-][0-9][0-9])/`, 0)
+	require.EqualValues(t, 3, p.States[0].Run.Length)
+}
+
+func TestARunAroundACycleEndsWhereItBegan(t *testing.T) {
+	p := lower(t, `main := (/[0-9]{3}/ ",")* /\n/`, 0)
+	i := slices.IndexFunc(p.States, func(s *State) bool { return s.Run != nil && s.Run.To == s })
+	require.GreaterOrEqual(t, i, 0)
+	require.EqualValues(t, 30, p.States[i].Run.Length)
+}
+
+func TestTheLastReadOfARegisterIsAMove(t *testing.T) {
+	listing := lower(t, `main := r@((/a/ "x")*) ~/;/ !r !r`, 0).String()
+	require.Contains(t, listing, "out += b0; out += take b0")
+}
