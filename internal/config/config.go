@@ -18,6 +18,8 @@ type Config struct {
 	Stats   *Stats
 	PerfMap bool
 	Tuning  Tuning
+
+	Fallback Fallback
 }
 
 // New applies options to the defaults.
