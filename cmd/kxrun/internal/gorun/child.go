@@ -1,0 +1,159 @@
+package gorun
+
+// This file is also compiled into each child, as part of its package main. It may import only the standard library.
+
+import (
+	"encoding/gob"
+	"errors"
+	"io"
+	"io/fs"
+	"strconv"
+	"sync/atomic"
+	"syscall"
+)
+
+// The ways to run a child. Its second argument is the buffer limit.
+const (
+	// serveMode answers requests on standard input, until that ends.
+	serveMode = "serve"
+	// directMode transforms standard input to standard output, and sends one reply to standard error.
+	// Further arguments are registers and their values.
+	directMode = "direct"
+	// describeMode prints the number of states.
+	describeMode = "describe"
+)
+
+type stream = interface {
+	Next() (out []byte, hungry bool, err error)
+	Space(want int) []byte
+	Fill(n int, end bool)
+	Reset(presets map[string]string)
+	Park(idle bool)
+}
+
+type functions = map[string]func(dst, src []byte) ([]byte, error)
+
+// Generated is the generated variable, whose own type is P.
+type Generated[P any] interface {
+	WithBufferLimit(n int) P
+	WithRegisters(values map[string]string) P
+	Transform(r io.Reader, w io.Writer) error
+	KleenexProgram() (fingerprint string, states int)
+	KleenexOpen(limit int, funcs functions, read *atomic.Int64) stream
+}
+
+// request asks for the next output, after what has been done to the stream since the last.
+type request struct {
+	Reset   bool
+	Presets map[string]string
+	Input   []byte
+	End     bool
+}
+
+// reply is some output, and how the stream has ended, if it has.
+type reply struct {
+	Output []byte
+	Hungry bool
+	Read   int64
+
+	Done      bool
+	Rejection *rejection
+	Overfull  bool
+	Offset    int64
+	Op        string // the system call that failed with Errno
+	Errno     syscall.Errno
+	Message   string // of any other error
+}
+
+type rejection struct {
+	Line, Column int64
+	Found, Stage int
+	Expected     []byte
+	CanEnd       bool
+	Rule         string
+}
+
+// Child is what a child does.
+func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, stderr io.Writer) error {
+	if len(args) < 2 {
+		return errors.New("this program is started by kxrun --engine=go")
+	}
+	limit, err := strconv.Atoi(args[1])
+	if err != nil {
+		return err
+	}
+	switch args[0] {
+	case describeMode:
+		_, states := program.KleenexProgram()
+		_, err := io.WriteString(stdout, strconv.Itoa(states))
+		return err
+	case serveMode:
+		read := new(atomic.Int64)
+		return serve(program.KleenexOpen(limit, nil, read), read, gob.NewDecoder(stdin), gob.NewEncoder(stdout))
+	}
+	presets := map[string]string{}
+	for rest := args[2:]; len(rest) > 1; rest = rest[2:] {
+		presets[rest[0]] = rest[1]
+	}
+	var result reply
+	result.fail(program.WithBufferLimit(limit).WithRegisters(presets).Transform(stdin, stdout))
+	return gob.NewEncoder(stderr).Encode(&result)
+}
+
+func serve(s stream, read *atomic.Int64, requests *gob.Decoder, replies *gob.Encoder) error {
+	var memory, unfed []byte
+	for hungry, end := true, false; ; {
+		asked := request{Input: memory[:0]}
+		if err := requests.Decode(&asked); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if asked.Reset {
+			s.Reset(asked.Presets)
+			hungry, unfed, end = true, nil, false
+		}
+		// Input comes only when the last has been used up.
+		if memory = asked.Input; len(memory) > 0 || asked.End {
+			unfed, end = memory, asked.End
+		}
+		var r reply
+		var err error
+		for len(r.Output) == 0 && !r.Hungry && err == nil {
+			if hungry {
+				n := copy(s.Space(len(unfed)), unfed)
+				unfed = unfed[n:]
+				s.Fill(n, end && len(unfed) == 0)
+			}
+			r.Output, hungry, err = s.Next()
+			r.Hungry = hungry && len(unfed) == 0
+		}
+		if r.Read, r.Done = read.Swap(0), err == io.EOF; !r.Done { //nolint:errorlint // a stream's end is never wrapped
+			r.fail(err)
+		}
+		if err := replies.Encode(&r); err != nil {
+			return err
+		}
+	}
+}
+
+// fail notes an error, which may be nil.
+func (r *reply) fail(err error) {
+	var rejected interface {
+		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
+	}
+	var overfull interface{ KleenexLimit() (offset int64) }
+	var failed *fs.PathError
+	switch {
+	case errors.As(err, &rejected):
+		e := new(rejection)
+		r.Offset, e.Line, e.Column, e.Found, e.Expected, e.CanEnd, e.Stage, e.Rule = rejected.KleenexRejection()
+		r.Rejection = e
+	case errors.As(err, &overfull):
+		r.Overfull, r.Offset = true, overfull.KleenexLimit()
+	case errors.As(err, &failed) && errors.As(err, &r.Errno):
+		r.Op = failed.Op
+	case err != nil:
+		r.Message = err.Error()
+	}
+}
