@@ -66,12 +66,20 @@ type symbol struct {
 
 // Compile translates a program, to at most limit bytes. With vector set, the code needs AVX2, BMI1 and BMI2.
 func Compile(p *codegen.Program, vector bool, limit int) (*Code, error) {
-	c := &compiler{
+	return newCompiler(p, vector).compile(limit)
+}
+
+func newCompiler(p *codegen.Program, vector bool) *compiler {
+	return &compiler{
 		assembler: assembler{constants: map[string]int{}},
 		program:   p, vector: vector,
 		states:  make([]stateCode, len(p.States)),
 		actions: map[actionKey][]sharedAction{}, members: map[byteset.Set]membership{},
 	}
+}
+
+func (c *compiler) compile(limit int) (*Code, error) {
+	p := c.program
 	c.gate()
 	c.layOutTable()
 	for _, s := range p.States {
