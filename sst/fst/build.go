@@ -3,6 +3,7 @@ package fst
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
@@ -28,7 +29,6 @@ func Build(ctx context.Context, p *syntax.Program, c *config.Config) ([]*Transdu
 		if stages[i] = j.stage(rule); j.err != nil {
 			return nil, j.err
 		}
-		j.room -= len(stages[i].States)
 	}
 	return stages, nil
 }
@@ -45,6 +45,7 @@ func (j *job) stage(rule *syntax.Rule) *Transducer {
 		b.resolveAsserts()
 		b.factor()
 	}
+	j.room -= b.peak
 	return b.finish(rule.Name)
 }
 
@@ -53,7 +54,8 @@ const (
 	mostStates = math.MaxInt32 / 4
 	// Look-around takes work that adds no state. It is counted in table entries.
 	effortPerState = 8
-	leastEffort    = 1 << 18
+	effortPerList  = 256 // of states, kept in a map
+	leastEffort    = 1 << 20
 	// pollEvery is about a millisecond's work.
 	pollEvery = 1 << 14
 )
@@ -71,9 +73,10 @@ type job struct {
 	sizes     []size                // by rule
 	shareable map[*syntax.Node]bool // repetitions whose last required copy can be the loop's body
 
-	sets    []byteset.Set
-	setIDs  map[byteset.Set]int32
-	byteIDs [256]int32 // one more than the ID of each set of one byte
+	sets       []byteset.Set
+	setIndexes []int32 // scratch for finish, all zero between stages
+	setIDs     map[byteset.Set]int32
+	byteIDs    [256]int32 // one more than the ID of each set of one byte
 
 	classes        []*class
 	classByPointer map[*syntax.Class]int32
@@ -147,6 +150,7 @@ type builder struct {
 	states  []State
 	origins []int32
 	strings []string
+	peak    int // the most states that it has held, less the first two; work that is trimmed away counts too
 
 	frames  int32
 	rules   map[instance]ID
@@ -175,6 +179,10 @@ func (b *builder) add(s State, origin int32) ID {
 		b.exceed(origin)
 	}
 	b.poll(1)
+	if n := len(b.states); n == cap(b.states) { // append would grow a long list by a quarter
+		b.states, b.origins = slices.Grow(b.states, n), slices.Grow(b.origins, n)
+	}
+	b.peak = max(b.peak, len(b.states)-1)
 	b.states, b.origins = append(b.states, s), append(b.origins, origin)
 	return ID(len(b.states) - 1)
 }

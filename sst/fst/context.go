@@ -6,12 +6,12 @@ import "slices"
 type tuples struct {
 	lists   [][]int32
 	numbers map[string]int32
-	moves   map[[2]int32]int32
+	moves   [][]int32 // by list, then class; nil until one is asked for
 	key     []byte
 }
 
 func newTuples() *tuples {
-	return &tuples{numbers: map[string]int32{}, moves: map[[2]int32]int32{}}
+	return &tuples{numbers: map[string]int32{}}
 }
 
 func (t *tuples) number(list []int32) int32 {
@@ -19,7 +19,7 @@ func (t *tuples) number(list []int32) int32 {
 	n, ok := t.numbers[string(t.key)]
 	if !ok {
 		n = int32(len(t.lists))
-		t.lists, t.numbers[string(t.key)] = append(t.lists, list), n
+		t.lists, t.moves, t.numbers[string(t.key)] = append(t.lists, slices.Clone(list)), append(t.moves, nil), n
 	}
 	return n
 }
@@ -34,6 +34,7 @@ type contexts struct {
 	pasts, debts *tuples
 	slots        []int // for each look-behind, its index in a past
 	work         int   // not yet counted against the limit
+	scratch      []int32
 }
 
 // The first past is that of the start of the input, and the first debt is empty.
@@ -77,19 +78,25 @@ func (c *contexts) nextDebt(debt, class int32) int32 {
 
 // move calls step, on a copy of the list, the first time that it is asked.
 func (c *contexts) move(t *tuples, from, class int32, step func([]int32) int32) int32 {
-	to, ok := t.moves[[2]int32{from, class}]
-	if !ok {
-		c.work += len(t.lists[from]) + effortPerState/2
-		to = step(slices.Clone(t.lists[from]))
-		t.moves[[2]int32{from, class}] = to
+	const unknown = none - 1
+	if t.moves[from] == nil {
+		t.moves[from] = slices.Repeat([]int32{unknown}, len(c.classes.Sets))
+		c.work += effortPerList + len(c.classes.Sets)
 	}
-	return to
+	if t.moves[from][class] == unknown {
+		c.work += len(t.lists[from])
+		c.scratch = append(c.scratch[:0], t.lists[from]...)
+		to := step(c.scratch)
+		t.moves[from][class] = to
+	}
+	return t.moves[from][class]
 }
 
 // promise adds to a debt that a look-ahead matches here, or that it does not.
 func (c *contexts) promise(debt, look int32, matches bool) int32 {
 	c.work += len(c.debts.lists[debt])
-	return c.debtOf(append(slices.Clone(c.debts.lists[debt]), c.starts[look]*2+bit(!matches)))
+	c.scratch = append(append(c.scratch[:0], c.debts.lists[debt]...), c.starts[look]*2+bit(!matches))
+	return c.debtOf(c.scratch)
 }
 
 func (c *contexts) debtOf(promises []int32) int32 {

@@ -2,6 +2,7 @@ package fst
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
 )
@@ -30,7 +31,8 @@ func (b *builder) finish(name string) *Transducer {
 
 	order, numbers := b.walk()
 	t.States, t.Origins = make([]State, len(order)), make([]int32, len(order))
-	sets := make([]int32, len(b.sets)) // one more than each set's new index
+	b.setIndexes = append(b.setIndexes, make([]int32, len(b.sets)-len(b.setIndexes))...)
+	sets := b.setIndexes // one more than each set's new index
 	var texts, registers, funcs names
 	for i, id := range order {
 		s := b.states[id].redirected(func(to ID) ID { return numbers[to] - 1 })
@@ -53,9 +55,13 @@ func (b *builder) finish(name string) *Transducer {
 			return nil
 		}
 	}
+	for _, set := range t.Sets {
+		sets[b.setID(set)] = 0
+	}
 	t.Registers, t.Funcs = registers.list, funcs.list
 
 	var pool []byte
+	t.Texts = make([]Extent, 0, len(texts.list))
 	for _, text := range texts.list {
 		if len(text) > math.MaxInt32-len(pool) {
 			b.exceed(b.origins[acceptID])
@@ -87,6 +93,9 @@ func (b *builder) walk() (order, numbers []ID) {
 
 // joinTexts makes one text of each run that has no way into its middle.
 func (b *builder) joinTexts() {
+	if !slices.ContainsFunc(b.states, func(s State) bool { return s.Kind == Text && b.states[s.Next].Kind == Text }) {
+		return
+	}
 	entries := b.entries()
 	follows := func(id ID) bool { return b.states[id].Kind == Text && entries[id] == 1 }
 	room := joinedBytes

@@ -111,7 +111,7 @@ func (b *builder) newDFA() *dfa {
 		}
 		m.expandAll(l.regex, scope{mute: true})
 		m.expandClasses()
-		if m.trim(); !b.spend(len(m.states), l.regex.Pos) {
+		if m.trim(); !b.spend(len(m.states)*effortPerState/2, l.regex.Pos) {
 			return nil
 		}
 		for _, s := range m.states {
@@ -190,7 +190,7 @@ func (b *builder) determinise(d *dfa, l look) {
 			if !ok {
 				number = first + int32(len(kernels))
 				kernels, numbers[string(key)] = append(kernels, slices.Clone(targets)), number
-				work += effortPerState
+				work += effortPerList
 			}
 			d.next = append(d.next, number)
 			work += len(targets) + len(reads)/16

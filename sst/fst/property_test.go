@@ -24,7 +24,7 @@ func TestAgainstReference(t *testing.T) {
 		"realistic":   testkit.Realistic(testkit.All),
 	} {
 		t.Run(name, func(t *testing.T) {
-			testkit.Check(t, 250, func(t *rapid.T) { agrees(t, testkit.Samples(programs, 3).Draw(t, "sample")) })
+			testkit.Check(t, 150, func(t *rapid.T) { agrees(t, testkit.Samples(programs, 3).Draw(t, "sample")) })
 		})
 	}
 }

@@ -1,0 +1,44 @@
+package funcs
+
+import (
+	"encoding/json"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kxrun/kx/internal/config"
+)
+
+func apply(t *testing.T, name, input string) string {
+	f, ok := Lookup(name, nil)
+	require.True(t, ok)
+	out, err := f([]byte(">"), []byte(input))
+	require.NoError(t, err)
+	require.EqualValues(t, '>', out[0])
+	return string(out[1:])
+}
+
+func TestBuiltIn(t *testing.T) {
+	assert.Equal(t, "`AZ{ ØS\xff\xc3\ufffd", apply(t, "upper", "`az{ øſ\xff\xc3\ufffd"))
+	assert.Equal(t, "@az[ øk\xe1", apply(t, "lower", "@AZ[ Ø\u212a\xe1"))
+	assert.Equal(t, `\"\\\b\t\n\u000b\f\r\u001f<é\ufffd`, apply(t, "json", "\"\\\b\t\n\v\f\r\x1f<é\xff"))
+	assert.Equal(t, "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855", apply(t, "sha256", ""))
+}
+
+func TestJSONDecodesToItsInput(t *testing.T) {
+	for r := range rune(0x300) {
+		var decoded string
+		require.NoError(t, json.Unmarshal([]byte(`"`+apply(t, "json", string(r))+`"`), &decoded))
+		assert.Equal(t, string(r), decoded)
+	}
+}
+
+func TestHostFunctionsShadow(t *testing.T) {
+	mine := func(dst, _ []byte) ([]byte, error) { return append(dst, "mine"...), nil }
+	c := &config.Config{Funcs: map[string]config.Func{"upper": mine, "extra": mine, "missing": nil}}
+	f, _ := Lookup("upper", c)
+	out, _ := f(nil, nil)
+	assert.Equal(t, "mine", string(out))
+	assert.Equal(t, []string{"extra", "json", "lower", "sha256", "upper"}, Names(c))
+}
