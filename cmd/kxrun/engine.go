@@ -50,8 +50,13 @@ func (f *engineFlags) registerEngine(cmd *cobra.Command) {
 		kleenex.EngineAuto, kleenex.EngineNative, kleenex.EngineInterp, kleenex.EngineSimulate, kleenex.EngineGo)
 }
 
-func (f *engineFlags) registerLines(cmd *cobra.Command) {
+func (f *engineFlags) registerLinesOnly(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.lines, "lines", false, "make each line a whole input; hides CRLF and a missing last newline")
+}
+
+// registerLines declares --lines and --on-reject.
+func (f *engineFlags) registerLines(cmd *cobra.Command) {
+	f.registerLinesOnly(cmd)
 	choiceFlag(cmd, &f.onReject, "on-reject", "what a rejected line gets (implies --lines)",
 		kleenex.FailLine, kleenex.SkipLine, kleenex.PassLine)
 }
@@ -108,7 +113,18 @@ func (f *engineFlags) options(name string) []kleenex.Option {
 
 // load is the one place where the chosen engine turns source into a filter.
 func (f *engineFlags) load(src source) (filter, error) {
-	p := kleenex.Compile(src.text, f.options(src.name)...)
+	if f.engine == kleenex.EngineGo {
+		return f.loadGo(src)
+	}
+	return f.compile(src)
+}
+
+func (f *engineFlags) compile(src source, more ...kleenex.Option) (*kleenex.Program, error) {
+	return f.preset(kleenex.Compile(src.text, append(f.options(src.name), more...)...))
+}
+
+// preset applies --set to a program, or returns the error of a bad one.
+func (f *engineFlags) preset(p *kleenex.Program) (*kleenex.Program, error) {
 	if p.Err() != nil || f.presets == nil {
 		return p, p.Err()
 	}

@@ -73,7 +73,7 @@ func (f *fileFlags) newJob(cmd *cobra.Command, con *console, inputs []string) (*
 	if f.encoding != "" && f.encoding != rawBytes {
 		var err error
 		if j.decode, err = decode.Lookup(f.encoding); err != nil {
-			return nil, withHint(err, "use an IANA name, such as utf-16le, windows-1252, iso-8859-15 or shift_jis")
+			return nil, withHint(err, "use a name such as utf-16le, windows-1252, iso-8859-15, cp437 or shift_jis")
 		}
 	}
 	return j, nil

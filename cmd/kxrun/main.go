@@ -35,7 +35,15 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 
 // subcommands are built on every run, so their constructors do no more than declare flags.
 func subcommands(con *console) []*cobra.Command {
-	return []*cobra.Command{}
+	return []*cobra.Command{
+		newGenCommand(con),
+		newCheckCommand(con),
+		newTestCommand(con),
+		newExplainCommand(con),
+		newReplaceCommand(con),
+		newParseCommand(con),
+		newPEGCommand(con),
+	}
 }
 
 // version is that of the module, which the go command derives from the tag or the commit.

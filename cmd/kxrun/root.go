@@ -30,6 +30,7 @@ func newRootCommand(con *console) *cobra.Command {
 		program sourceFlags
 		engine  engineFlags
 		files   fileFlags
+		watch   bool
 	)
 	cmd := &cobra.Command{
 		Use:               "kxrun [flags] {PROGRAM.kex | -e SOURCE} [FILE...]",
@@ -46,6 +47,8 @@ func newRootCommand(con *console) *cobra.Command {
 	program.register(cmd)
 	files.register(cmd)
 	engine.registerLines(cmd)
+	cmd.Flags().BoolVar(&watch, "watch", false, "reload the program when it changes, and on SIGHUP (implies --lines)")
+	cmd.MarkFlagsMutuallyExclusive("watch", "expr")
 	engine.registerStats(cmd)
 	engine.register(cmd)
 	cmd.Flags().Bool("version", false, "print the version") // declared here, or cobra would take -v for good
@@ -58,6 +61,9 @@ func newRootCommand(con *console) *cobra.Command {
 		j, err := files.newJob(cmd, con, inputs)
 		if err != nil {
 			return err
+		}
+		if watch {
+			return engine.watch(cmd, j, src.name)
 		}
 		f, err := engine.load(src)
 		if err != nil {

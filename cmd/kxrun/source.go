@@ -48,9 +48,29 @@ func (f *sourceFlags) read(cmd *cobra.Command, args []string, limits kleenex.Lim
 func (f *sourceFlags) readOnly(cmd *cobra.Command, args []string, limits kleenex.Limits) (source, error) {
 	src, rest, err := f.read(cmd, args, limits)
 	if err == nil && len(rest) > 0 {
-		err = usageError(cmd, "unexpected argument %q: %s takes one program", rest[0], cmd.Name())
+		err = usageError(cmd, "unexpected argument %q after the program", rest[0])
 	}
 	return src, err
+}
+
+// each calls do with every program that the arguments name. It reports the errors, and returns the worst exit status.
+func (f *sourceFlags) each(cmd *cobra.Command, con *console, args []string, limits kleenex.Limits, do func(source) error) error {
+	if f.isInline(cmd) || len(args) == 0 {
+		src, err := f.readOnly(cmd, args, limits)
+		if err != nil {
+			return err
+		}
+		return do(src)
+	}
+	status := exitDone
+	for _, path := range args {
+		src, err := readSource(path, limits)
+		if err == nil {
+			err = do(src)
+		}
+		status = max(status, con.report(err))
+	}
+	return exitStatus(status).asError()
 }
 
 func explainMissing(cmd *cobra.Command, name string, err error) error {
@@ -75,6 +95,10 @@ func (f *sourceFlags) complete(cmd *cobra.Command, args []string, word string) (
 			return nil, cobra.ShellCompDirectiveDefault
 		}
 	}
+	return completePrograms(cmd, args, word)
+}
+
+func completePrograms(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	return []string{"kex"}, cobra.ShellCompDirectiveFilterFileExt
 }
 

@@ -37,9 +37,9 @@ func (p *Program) WriteDot(w io.Writer, m Machine) error {
 		} else {
 			s.drawTransducer(d, m)
 		}
-		d.WriteString("  }\n")
+		fmt.Fprintln(d, "  }")
 	}
-	d.WriteString("}\n")
+	fmt.Fprintln(d, "}")
 	return d.Flush()
 }
 

@@ -95,7 +95,7 @@ type contents struct {
 }
 
 func buffersAfter(st step) []contents {
-	buffers := make([]contents, max(int(st.Update.Buffers), st.from.Buffers, st.To.Buffers))
+	buffers := make([]contents, max(int(st.Buffers), st.from.Buffers, st.To.Buffers))
 	for b := range int32(st.from.Buffers) {
 		buffers[b].olds = []int32{b}
 	}

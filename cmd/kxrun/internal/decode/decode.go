@@ -8,10 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
@@ -21,28 +19,6 @@ import (
 type Encoding struct {
 	name  string
 	codec encoding.Encoding
-}
-
-// Lookup finds an encoding by its IANA name or a common spelling of that.
-func Lookup(name string) (*Encoding, error) {
-	key := strings.ToLower(name)
-	for _, form := range unicodeForms() {
-		// Without a byte order in the name or a mark in the text, it is little-endian, as on Windows.
-		if short := squeeze(form.name); short == squeeze(key) || short == squeeze(key)+"le" {
-			return &form.Encoding, nil
-		}
-	}
-	page := strings.TrimPrefix(key, "cp")
-	for _, spelling := range []string{key, "windows-" + page, strings.ReplaceAll(key, "-", "_"), squeeze(key), "cs" + key} {
-		if codec, err := ianaindex.IANA.Encoding(spelling); err == nil && codec != nil {
-			return &Encoding{name, codec}, nil
-		}
-	}
-	return nil, fmt.Errorf("unknown encoding %q", name)
-}
-
-func squeeze(name string) string {
-	return strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(name))
 }
 
 // form is an encoding that a byte order mark announces.

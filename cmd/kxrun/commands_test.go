@@ -1,0 +1,102 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestCheck(t *testing.T) {
+	inFolder(t, map[string]string{
+		"clean.kex": maskDigits,
+		"odd.kex":   "main := (/./ | /a/ \"x\")* !r\nspare := /b/\n",
+		"bad.kex":   "main := (",
+	})
+	assert.Equal(t, outcome{}, invoke("", "check", "clean.kex"))
+	assert.Equal(t, outcome{}, invoke("", "check", "-e", copyAll))
+	got := invoke("", "check", "odd.kex")
+	assert.Equal(t, exitDone, got.status)
+	assert.Regexp(t, `(?s)odd.kex:1:16: warning: .*never win.*odd.kex:1:\d+: warning: .*never set.*odd.kex:2:1: warning: .*never used`, got.stderr)
+
+	got = invoke("", "check", "bad.kex", "gone.kex", "odd.kex")
+	assert.Equal(t, exitTrouble, got.status)
+	assert.Regexp(t, `(?s)bad.kex:1:.*gone.kex: .*odd.kex:`, got.stderr)
+}
+
+func TestExamples(t *testing.T) {
+	inFolder(t, map[string]string{
+		"good.kex":  maskDigits + "\n// IN: a1\n// OUT: a#\n",
+		"wrong.kex": numbers + "\n// IN: 1\n// IN: 2,3\n// OUT: 1\n// OUT: 2;3 \n\n// IN: 4\n// OUT: 4\n\n// IN: x\n",
+		"none.kex":  copyAll,
+	})
+	assert.Equal(t, outcome{stdout: "ok    good.kex: 1 example\n"}, invoke("", "test", "good.kex"))
+	assert.Equal(t, outcome{status: exitRejected, stdout: `wrong.kex:2: the output differs
+    --- want
+    +++ got
+    @@ -1,2 +1,2 @@
+     1
+    -"2;3 "
+    +2;3
+wrong.kex:10: the example fails: 1:1: input rejected at byte 0: found "x", expected a digit or the end of the input
+FAIL  wrong.kex: 2 of 3 examples
+ok    good.kex: 1 example
+`}, invoke("", "test", "wrong.kex", "good.kex"))
+	got := invoke("", "test", "none.kex")
+	assert.Equal(t, exitTrouble, got.status)
+	assert.Contains(t, got.stderr, "none.kex: no examples")
+	assert.Equal(t, exitDone, invoke("", "test", "--set=r=x", "-e", "main := !r /.*/\n// IN: a\n// OUT: xa").status)
+}
+
+func TestReplace(t *testing.T) {
+	for _, c := range []struct {
+		args        []string
+		input, want string
+	}{
+		{[]string{`(\w+)@(?P<host>\w+)`, "${host}:$1 $$9"}, "to a@b.", "to b:a $9."},
+		{[]string{`a\nb`, ""}, "xa\nby", "xy"},
+		{[]string{"-F", "a.b", "$1"}, "a.b axb", "$1 axb"},
+		{[]string{"-p", "cat", "-t", "dog", "-p", "dog", "-t", "cat"}, "cat dog", "dog cat"},
+		{[]string{"-p", "a{1,2}", "-t", "", "-p", "-", "-t", "-,"}, "aa-b", "-,b"},
+		{[]string{"--", "-x", "-y"}, "a-x", "a-y"},
+		{[]string{"--lines", `^a`, "b"}, "aa\r\naa", "ba\r\nba"},
+	} {
+		assert.Equal(t, outcome{stdout: c.want}, invoke(c.input, append([]string{"replace"}, c.args...)...), c.args)
+	}
+}
+
+func TestReplaceInFiles(t *testing.T) {
+	inFolder(t, map[string]string{"a": "cat", "b": "cats"})
+	assert.Equal(t, outcome{}, invoke("", "replace", "-o", "c", "cat", "rat", "a", "b"))
+	assert.Equal(t, outcome{}, invoke("", "replace", "-i", "-p", "cat", "-t", "dog", "a", "b"))
+	assert.Equal(t, map[string]string{"a": "dog", "b": "dogs", "c": "ratrats"}, folder(t))
+}
+
+func TestReplaceMistakes(t *testing.T) {
+	for want, args := range map[string][]string{
+		"needs a pattern and a template":  {"a"},
+		"found 2 patterns and 1 template": {"-p", "a", "-p", "b", "-t", "c"},
+		"missing closing )":               {"(a", "b"},
+	} {
+		got := invoke("", append([]string{"replace"}, args...)...)
+		assert.Equal(t, exitTrouble, got.status, args)
+		assert.Contains(t, got.stderr, want)
+	}
+	got := invoke("a", "replace", "(a)", "<$1x>")
+	assert.Equal(t, "<>", got.stdout)
+	assert.Regexp(t, `warning: the pattern has no group "1x".*\n.*\$\{1\}x`, got.stderr)
+	assert.Contains(t, invoke("a\n", "replace", "--lines", "a$", "b").stderr, "write (?m:$)")
+	assert.Equal(t, outcome{stdout: "ab\r\nb"}, invoke("aa\r\na", "replace", "--lines", "a(?m:$)", "b"))
+}
+
+func TestExplain(t *testing.T) {
+	const late = `main := /a*b/ | ~/a*c/`
+	assert.Regexp(t, `(?s)^engine: .*\nstage 1 \(main\)\ntransducer: +\d+ states.*\n-e:1:10: buffers: in rule main, the choice`,
+		invoke("", "explain", "-e", late).stdout)
+	assert.Contains(t, invoke("", "explain", "-e", maskDigits).stdout, "Nothing here is slow")
+	for _, machine := range []string{"transducer", "oracle", "action", "sst"} {
+		assert.Regexp(t, `(?s)^digraph `+machine+` \{.*\}\n$`, invoke("", "explain", "--dot="+machine, "-e", late).stdout)
+	}
+	assert.Contains(t, invoke("", "explain", "--asm", "-e", late).stdout, "\nstate 0:")
+	assert.Equal(t, exitTrouble, invoke("", "explain", "--asm", "--dot=sst", "-e", late).status)
+	assert.Equal(t, exitTrouble, invoke("", "explain", "-e", late, "input").status)
+}

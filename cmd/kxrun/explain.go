@@ -1,0 +1,89 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/explain"
+	"github.com/kxrun/kx/kleenex"
+)
+
+// mostFindings keeps the report on a word list readable.
+const mostFindings = 12
+
+func newExplainCommand(con *console) *cobra.Command {
+	var (
+		program sourceFlags
+		engine  engineFlags
+		machine explain.Machine
+		asm     bool
+	)
+	cmd := &cobra.Command{
+		Use:   "explain [flags] {PROGRAM.kex | -e SOURCE}",
+		Short: "Show a program's sizes, and what makes it slow or makes it buffer",
+		Example: `  kxrun explain redact.kex
+  kxrun explain --dot=sst thousands.kex | dot -Tsvg > sst.svg
+  kxrun explain --asm html_escape.kex`,
+		ValidArgsFunction: program.complete,
+	}
+	program.register(cmd)
+	choiceFlag(cmd, &machine, "dot", "draw a machine for Graphviz", explain.Transducer, explain.Oracle, explain.Action, explain.SST)
+	cmd.Flags().BoolVar(&asm, "asm", false, "list the amd64 code, labelled by state")
+	cmd.MarkFlagsMutuallyExclusive("dot", "asm")
+	engine.registerMetric(cmd)
+	engine.registerCompileLimits(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		src, err := program.readOnly(cmd, args, engine.limits)
+		if err != nil {
+			return err
+		}
+		opts := engine.options(src.name)
+		p, err := explain.Build(cmd.Context(), src.text, config.New(opts...))
+		switch {
+		case err != nil:
+			return err
+		case machine != "":
+			return p.WriteDot(con.stdout, machine)
+		case asm:
+			return p.WriteAssembly(con.stdout)
+		}
+		w := bufio.NewWriter(con.stdout)
+		printInfo(w, kleenex.Compile(src.text, opts...).Info())
+		for i, stage := range p.Stages {
+			fmt.Fprintf(w, "\nstage %d (%s)\n", i+1, stage.Name())
+			printSizes(w, stage.Sizes())
+			printFindings(w, paletteFor(con.stdout), stage.Findings())
+		}
+		return w.Flush()
+	}
+	return cmd
+}
+
+func printSizes(w io.Writer, s explain.Sizes) {
+	printRow(w, "transducer", fmt.Sprintf("%s, %s", count(s.Transducer, "state"), count(s.Registers, "register")))
+	printRow(w, "byte classes", fmt.Sprint(s.ByteClasses))
+	states := count(s.SST, "state")
+	if !s.Complete {
+		states += " so far"
+	}
+	printRow(w, "SST", states)
+	printRow(w, "minimised", fmt.Sprintf("%s: %d with a bulk scan, %d with a fused run, %d by table",
+		count(s.Minimised, "state"), s.Scans, s.Runs, s.Tabled))
+}
+
+func printFindings(w io.Writer, p palette, findings []explain.Finding) {
+	if len(findings) == 0 {
+		fmt.Fprintln(w, "\nNothing here is slow, and the text that it holds back is bounded.")
+	}
+	for _, f := range findings[:min(len(findings), mostFindings)] {
+		fmt.Fprintf(w, "\n%s\n", p.problem(f.Problem, string(f.Kind), yellow))
+	}
+	if more := len(findings) - mostFindings; more > 0 {
+		fmt.Fprintf(w, "\n... and %s\n", count(more, "more place"))
+	}
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"fmt"
+	"regexp/syntax"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/kxrun/kx/kleenex"
+)
+
+func newReplaceCommand(con *console) *cobra.Command {
+	var (
+		pairs  pairFlags
+		engine engineFlags
+		files  fileFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "replace [flags] {PATTERN TEMPLATE | -p PATTERN -t TEMPLATE...} [FILE...]",
+		Short: "Replace the matches of Go regexps, as a stream",
+		Long: `replace does what Go's regexp.ReplaceAll does, as a stream and in linear time.
+A template refers to groups as $1 or ${name}; $$ is a dollar sign. Matches may
+span lines, unless --lines is given.
+
+Several pairs are replaced in one pass: the leftmost match wins, and at one
+place the earliest pair. Put -- before a pattern that starts with a dash.`,
+		Example: `  kxrun replace '(\w+)@(\w+)\.com' '$1 at $2' mail.txt
+  kxrun replace -F -i 'a.b()' 'a.c()' *.go
+  kxrun replace -p cat -t dog -p dog -t cat pets.txt`,
+	}
+	pairs.register(cmd)
+	files.register(cmd)
+	engine.registerLinesOnly(cmd)
+	engine.registerStats(cmd)
+	engine.registerEngine(cmd)
+	engine.registerLimits(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		list, inputs, err := pairs.read(cmd, args)
+		if err != nil {
+			return err
+		}
+		if engine.engine == kleenex.EngineGo {
+			return usageError(cmd, "replace cannot be used with --engine=go")
+		}
+		j, err := files.newJob(cmd, con, inputs)
+		if err != nil {
+			return err
+		}
+		p := kleenex.Replace(list, engine.options("")...)
+		if p.Err() != nil {
+			return p.Err()
+		}
+		for _, pair := range list {
+			warnOfPitfalls(con, pair, engine.lines)
+		}
+		return engine.run(j, p)
+	}
+	return cmd
+}
+
+// pairFlags finds the pairs of replace: in -p and -t, or else in the first two arguments.
+type pairFlags struct {
+	patterns, templates []string
+	literal             bool
+}
+
+func (f *pairFlags) register(cmd *cobra.Command) {
+	cmd.Flags().BoolVarP(&f.literal, "fixed-strings", "F", false, "take patterns and templates as plain text")
+	cmd.Flags().StringArrayVarP(&f.patterns, "pattern", "p", nil, "replace `PATTERN`; may be repeated, each with its -t")
+	cmd.Flags().StringArrayVarP(&f.templates, "template", "t", nil, "the `TEMPLATE` for the -p in the same position")
+}
+
+// read returns the pairs, and the arguments that follow them.
+func (f *pairFlags) read(cmd *cobra.Command, args []string) ([]kleenex.Pair, []string, error) {
+	patterns, templates := f.patterns, f.templates
+	switch {
+	case len(patterns) != len(templates):
+		return nil, nil, usageError(cmd, "each -p needs a -t: found %s and %s", count(len(patterns), "pattern"), count(len(templates), "template"))
+	case len(patterns) > 0:
+	case len(args) < 2:
+		return nil, nil, usageError(cmd, "replace needs a pattern and a template")
+	default:
+		patterns, templates, args = args[:1], args[1:2], args[2:]
+	}
+	pairs := make([]kleenex.Pair, len(patterns))
+	for i := range pairs {
+		pairs[i] = kleenex.Pair{Pattern: patterns[i], Template: templates[i], Literal: f.literal}
+	}
+	return pairs, args, nil
+}
+
+// warnOfPitfalls reports what is legal in a pair, but silently does something other than it seems to.
+func warnOfPitfalls(con *console, pair kleenex.Pair, byLine bool) {
+	if pair.Literal || !strings.Contains(pair.Pattern+pair.Template, "$") {
+		return
+	}
+	re, err := syntax.Parse(pair.Pattern, syntax.Perl)
+	if err != nil {
+		return
+	}
+	if name, ok := missingGroup(re, pair.Template); ok {
+		con.warn("template "+strconv.Quote(pair.Template), fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
+			"write ${1}x for group 1 and an x, and $$ for a dollar sign")
+	}
+	if byLine && hasPlainDollar(re) {
+		con.warn("pattern "+strconv.Quote(pair.Pattern), "with --lines, $ matches only after the line's newline",
+			`for the place before it, write (?m:$)`)
+	}
+}
+
+func hasPlainDollar(re *syntax.Regexp) bool {
+	return re.Op == syntax.OpEndText && re.Flags&syntax.WasDollar != 0 || slices.ContainsFunc(re.Sub, hasPlainDollar)
+}
+
+// missingGroup finds a reference that Go's regexp expands to nothing, such as $1x for ${1}x.
+func missingGroup(re *syntax.Regexp, template string) (string, bool) {
+	groups := re.CapNames()
+	for i := range len(groups) {
+		groups = append(groups, strconv.Itoa(i))
+	}
+	for _, text := range strings.Split(strings.ReplaceAll(template, "$$", " "), "$")[1:] {
+		text, braced := strings.CutPrefix(text, "{")
+		rest := strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' })
+		name := text[:len(text)-len(rest)]
+		if name != "" && (!braced || strings.HasPrefix(rest, "}")) && !slices.Contains(groups, name) {
+			return name, true
+		}
+	}
+	return "", false
+}
