@@ -2,6 +2,7 @@ package gosrc
 
 import (
 	"maps"
+	"math/bits"
 	"slices"
 
 	"github.com/dave/jennifer/jen"
@@ -12,11 +13,12 @@ import (
 
 // Larger actions are left to the tables, which keeps the code small and its time per byte bounded.
 const (
-	mostOps        = 32
+	mostOps        = 96
 	mostFixedBytes = 1024 // within support.Slack
-	// mostSpanned and the buffers that an action reads fit in the output beyond support.OutputFull, with a scan after them.
+	// mostSpanned bounds the spans that an action writes to the output, and likewise the buffers.
+	// Both together fit beyond support.OutputFull.
 	mostSpanned = 32 << 10
-	// mostBuffered bounds each text that goes into a buffer or comes out of one. The tables move more without copying it.
+	// mostBuffered bounds each text that goes into a buffer. The tables move more without copying it.
 	mostBuffered = 512
 	mostTerms    = 8
 	// widestCopy is the most that the Go compiler copies without a call.
@@ -101,10 +103,12 @@ func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
 	var first *codegen.Op // of the spans, the one that starts earliest
 	var read []int32
 	var fits []jen.Code
-	longest := mostSpanned
+	longest, fullest := mostSpanned, mostSpanned/mostTerms
 	for _, dst := range slices.Sorted(maps.Keys(grown)) {
 		more := grown[dst]
-		read = append(read, more.buffers...)
+		if read = append(read, more.buffers...); dst != sst.Out && len(more.buffers) > 0 {
+			fullest = mostBuffered
+		}
 		for _, op := range more.spans {
 			if first == nil || op.From.Slot < first.From.Slot {
 				first = op
@@ -125,7 +129,7 @@ func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
 	}
 	slices.Sort(read)
 	for _, buffer := range slices.Compact(read) {
-		tests = append(tests, c.length(buffer).Op("<").Lit(mostBuffered))
+		tests = append(tests, c.length(buffer).Op("<").Lit(fullest))
 	}
 	return append(tests, fits...)
 }
@@ -212,6 +216,11 @@ func (c *coder) act(a *codegen.Action) (code []jen.Code) {
 
 // writeFixed writes constants and spans of fixed size to an array, in pieces that compile to plain moves.
 func writeFixed(ops []codegen.Op, array string, index func(int) jen.Code) (code []jen.Code, length int) {
+	total := 0
+	for i := range ops {
+		size, _ := ops[i].Size()
+		total += size
+	}
 	for i := range ops {
 		op := &ops[i]
 		size, _ := op.Size()
@@ -220,14 +229,19 @@ func writeFixed(ops []codegen.Op, array string, index func(int) jen.Code) (code 
 			if size <= 4*widestCopy {
 				n = min(n, widestCopy)
 			}
-			one, all := input(int(op.From.Offset)+done), inputs(int(op.From.Offset)+done, n)
+			// One wider move beats two, if the next piece overwrites the excess.
+			wide := 1 << bits.Len(uint(n-1))
+			if op.Kind == sst.PutConst || wide > min(total-length, widestCopy) {
+				wide = n
+			}
+			one, all := input(int(op.From.Offset)+done), inputs(int(op.From.Offset)+done, wide)
 			if op.Kind == sst.PutConst {
 				one, all = byteLit(op.Text[done]), jen.Lit(op.Text[done:done+n])
 			}
 			if n == 1 {
 				code = append(code, id(array).Index(index(length)).Op("=").Add(one))
 			} else {
-				code = append(code, jen.Copy(id(array).Index(index(length), index(length+n)), all))
+				code = append(code, jen.Copy(id(array).Index(index(length), index(length+wide)), all))
 			}
 			done, length = done+n, length+n
 		}

@@ -164,7 +164,9 @@ func buildBatch(t *testing.T, programs []*gosrc.Program) string {
 	require.NoError(t, err)
 	add("overlay.json", text)
 	executable := filepath.Join(dir, "driver.exe")
-	goCommand(t, driver, "build", "-overlay", filepath.Join(dir, "overlay.json"), "-gcflags=-dwarf=false", "-ldflags=-s -w", "-o", executable, ".")
+	// Optimising would take most of the test's time. The tests of kxrun and of the example run optimised code.
+	goCommand(t, driver, "build", "-overlay", filepath.Join(dir, "overlay.json"),
+		"-gcflags=-N -l -dwarf=false", "-ldflags=-s -w", "-o", executable, ".")
 	return executable
 }
 

@@ -15,8 +15,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/doc"
 	"go/token"
-	"go/types"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -32,8 +32,8 @@ import (
 
 // The limits hold for all the stages of a program together.
 const (
-	// MostStates is reached in well under a second, and makes a file of a few megabytes.
-	MostStates = 10_000
+	// mostStates is reached in well under a second, and makes a file of a few megabytes.
+	mostStates = 10_000
 	// graphLimit stops a program whose states are few but huge. Explore uses a quarter of it.
 	graphLimit = 128 << 20
 )
@@ -66,7 +66,7 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 	}
 	tuning := c.Tuning
 	tuning.Off |= config.Masks
-	p, states := &Program{name: name, config: c}, cmp.Or(tuning.CompileBudget, MostStates)
+	p, states := &Program{name: name, config: c}, cmp.Or(tuning.CompileBudget, mostStates)
 	var called []string
 	for _, t := range stages {
 		graph := sst.NewGraph(sst.NewMachine(t, tuning), graphLimit/len(stages))
@@ -87,7 +87,7 @@ func checkName(name string) error {
 	switch {
 	case !token.IsIdentifier(name):
 		return fmt.Errorf("the name %q is not a Go identifier", name)
-	case name == "_" || name == "init" || name == "main" || types.Universe.Lookup(name) != nil:
+	case name == "_" || name == "init" || name == "main" || doc.IsPredeclared(name):
 		return fmt.Errorf("the name %q has a meaning of its own in Go", name)
 	case name == "bits" || supportCode().imports[name] != "":
 		return fmt.Errorf("the name %q is that of a package that the generated file imports", name)

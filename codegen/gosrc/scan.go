@@ -58,6 +58,8 @@ func (c *coder) scan(s *codegen.State) (before, after []jen.Code, next byteset.S
 	case scan.Kind != codegen.Map && found != nil && (scan.Over.Len() > smallLoop || scan.Last):
 		before, after = c.scanWords(scan, found)
 		guarded = guarded || scan.Rare
+	case scan.Kind == codegen.Map:
+		before = append(c.mapWords(scan), c.scanBytes(scan)...)
 	default:
 		before = c.scanBytes(scan)
 	}
@@ -108,6 +110,19 @@ func (c *coder) scanWords(scan *codegen.Scan, found jen.Code) (loop, after []jen
 		slices.Concat([]jen.Code{passed}, step(scan, "+=", id("n")), []jen.Code{jen.Break()})...))
 	return []jen.Code{jen.For(moreInput()).Block(append(body, step(scan, "+=", jen.Lit(wordSize))...)...)},
 		[]jen.Code{jen.If(id("p").Op(">").Id("end")).Block(step(scan, "-=", id("p").Op("-").Id("end"))...)}
+}
+
+// mapWords translates whole words, up to one with a stop or with a result that is not ASCII.
+func (c *coder) mapWords(scan *codegen.Scan) []jen.Code {
+	var table [256]byte
+	for b := range table {
+		if table[b] = 0x80; scan.Over.Has(byte(b)) {
+			table[b] = scan.Table[b]
+		}
+	}
+	return []jen.Code{jen.If(moreInput()).Block(
+		slices.Insert(step(scan, "+=", id("n")), 0, jen.Code(
+			id("n").Op(":=").Add(c.file.support("Map")).Call(id("out"), id("o"), id("in"), id("p"), id("end"), c.table(&table))))...)}
 }
 
 func (c *coder) scanBytes(scan *codegen.Scan) []jen.Code {

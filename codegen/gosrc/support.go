@@ -17,6 +17,7 @@ import (
 //go:embed internal/support/program.go internal/support/errors.go internal/support/pipeline.go
 //go:embed internal/support/stage.go internal/support/window.go internal/support/action.go
 //go:embed internal/support/buffer.go internal/support/machine.go internal/support/builtin.go
+//go:embed internal/support/bulk.go
 var supportFiles embed.FS
 
 // library is the support code, cut at the names that printing changes.

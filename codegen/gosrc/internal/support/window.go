@@ -121,14 +121,3 @@ func (s *Stage) resetWindow() {
 	s.cursor, s.end, s.counted, s.Slots[EchoSlot] = 0, 0, 0, 0
 	s.base, s.lines, s.lineStart = 0, 0, 0
 }
-
-// Span copies the input between two places in the block to the output, and returns where that now ends.
-func Span(out *Output, o uint, in *Block, from, to uint) uint {
-	dst, src := out[o%OutputSize:], in[from%BlockSize:]
-	if to-from <= 16 {
-		*(*[16]byte)(dst) = [16]byte(src)
-	} else {
-		copy(dst, src[:to-from])
-	}
-	return o + to - from
-}
