@@ -37,6 +37,9 @@ var ErrNoToolchain = errors.New("the go engine needs a Go toolchain, and there i
 //go:embed child.go
 var childSource string
 
+//go:embed wire.go
+var wireSource string
+
 const mainSource = `package main
 
 import (
@@ -136,12 +139,14 @@ func build(ctx context.Context, toolchain string, program *gosrc.Program, path s
 	for name, text := range map[string]string{
 		"go.mod": "module kxprogram\n\ngo 1.22\n", "main.go": mainSource, "program.go": string(generated),
 		"child.go": strings.Replace(childSource, "package gorun", "package main", 1),
+		"wire.go":  strings.Replace(wireSource, "package gorun", "package main", 1),
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600); err != nil {
 			return err
 		}
 	}
-	cmd := exec.CommandContext(ctx, toolchain, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", "built.exe", ".")
+	// With -trimpath, the standard library that the user has already compiled would be compiled again.
+	cmd := exec.CommandContext(ctx, toolchain, "build", "-buildvcs=false", "-ldflags=-s -w", "-o", "built.exe", ".")
 	cmd.Dir = folder
 	cmd.Env = append(cmd.Environ(), buildSettings...)
 	if output, err := cmd.CombinedOutput(); err != nil {

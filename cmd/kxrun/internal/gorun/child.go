@@ -3,25 +3,32 @@ package gorun
 // This file is also compiled into each child, as part of its package main. It may import only the standard library.
 
 import (
-	"encoding/gob"
+	"bufio"
+	"bytes"
+	"encoding/hex"
 	"errors"
 	"io"
 	"io/fs"
 	"strconv"
 	"sync/atomic"
-	"syscall"
 )
 
 // The ways to run a child. Its second argument is the buffer limit.
 const (
 	// serveMode answers requests on standard input, until that ends.
 	serveMode = "serve"
-	// directMode transforms standard input to standard output, and sends one reply to standard error.
+	// directMode transforms standard input to standard output, and sends one reply to standard error, after replyMark.
 	// Further arguments are registers and their values.
 	directMode = "direct"
 	// describeMode prints the number of states.
 	describeMode = "describe"
 )
+
+// replyMark sets a reply in hexadecimal apart from what the Go runtime may write there, as it does under GODEBUG.
+const replyMark = "\nreply "
+
+// pipeSize is what a pipe holds.
+const pipeSize = 64 << 10
 
 type stream = interface {
 	Next() (out []byte, hungry bool, err error)
@@ -42,37 +49,6 @@ type Generated[P any] interface {
 	KleenexOpen(limit int, funcs functions, read *atomic.Int64) stream
 }
 
-// request asks for the next output, after what has been done to the stream since the last.
-type request struct {
-	Reset   bool
-	Presets map[string]string
-	Input   []byte
-	End     bool
-}
-
-// reply is some output, and how the stream has ended, if it has.
-type reply struct {
-	Output []byte
-	Hungry bool
-	Read   int64
-
-	Done      bool
-	Rejection *rejection
-	Overfull  bool
-	Offset    int64
-	Op        string // the system call that failed with Errno
-	Errno     syscall.Errno
-	Message   string // of any other error
-}
-
-type rejection struct {
-	Line, Column int64
-	Found, Stage int
-	Expected     []byte
-	CanEnd       bool
-	Rule         string
-}
-
 // Child is what a child does.
 func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, stderr io.Writer) error {
 	if len(args) < 2 {
@@ -89,7 +65,7 @@ func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, st
 		return err
 	case serveMode:
 		read := new(atomic.Int64)
-		return serve(program.KleenexOpen(limit, nil, read), read, gob.NewDecoder(stdin), gob.NewEncoder(stdout))
+		return serve(program.KleenexOpen(limit, nil, read), read, bufio.NewReader(stdin), bufio.NewWriterSize(stdout, pipeSize))
 	}
 	presets := map[string]string{}
 	for rest := args[2:]; len(rest) > 1; rest = rest[2:] {
@@ -97,14 +73,20 @@ func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, st
 	}
 	var result reply
 	result.fail(program.WithBufferLimit(limit).WithRegisters(presets).Transform(stdin, stdout))
-	return gob.NewEncoder(stderr).Encode(&result)
+	line := bytes.NewBufferString(replyMark)
+	if err := result.send(bufio.NewWriter(hex.NewEncoder(line))); err != nil {
+		return err
+	}
+	line.WriteByte('\n')
+	_, err = line.WriteTo(stderr)
+	return err
 }
 
-func serve(s stream, read *atomic.Int64, requests *gob.Decoder, replies *gob.Encoder) error {
-	var memory, unfed []byte
+func serve(s stream, read *atomic.Int64, requests *bufio.Reader, replies *bufio.Writer) error {
+	var asked request
+	var unfed []byte
 	for hungry, end := true, false; ; {
-		asked := request{Input: memory[:0]}
-		if err := requests.Decode(&asked); errors.Is(err, io.EOF) {
+		if err := asked.receive(requests); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
@@ -114,8 +96,8 @@ func serve(s stream, read *atomic.Int64, requests *gob.Decoder, replies *gob.Enc
 			hungry, unfed, end = true, nil, false
 		}
 		// Input comes only when the last has been used up.
-		if memory = asked.Input; len(memory) > 0 || asked.End {
-			unfed, end = memory, asked.End
+		if len(asked.Input) > 0 || asked.End {
+			unfed, end = asked.Input, asked.End
 		}
 		var r reply
 		var err error
@@ -131,7 +113,7 @@ func serve(s stream, read *atomic.Int64, requests *gob.Decoder, replies *gob.Enc
 		if r.Read, r.Done = read.Swap(0), err == io.EOF; !r.Done { //nolint:errorlint // a stream's end is never wrapped
 			r.fail(err)
 		}
-		if err := replies.Encode(&r); err != nil {
+		if err := r.send(replies); err != nil {
 			return err
 		}
 	}

@@ -1,9 +1,10 @@
 package gorun
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
-	"encoding/gob"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -17,9 +18,6 @@ import (
 
 	"github.com/kxrun/kx/internal/fault"
 )
-
-// mostInput is what a pipe holds.
-const mostInput = 64 << 10
 
 // Executable is a program that has been built. It is a fallback for package kleenex, whose streams run in children.
 type Executable struct {
@@ -50,7 +48,9 @@ func (e *Executable) Transform(in, out *os.File, limit int, presets map[string]s
 		return crashed(err, &stderr)
 	}
 	var r reply
-	switch err := gob.NewDecoder(&stderr).Decode(&r); {
+	_, line, _ := bytes.Cut(stderr.Bytes(), []byte(replyMark))
+	line, _, _ = bytes.Cut(line, []byte("\n"))
+	switch err := r.receive(bufio.NewReader(hex.NewDecoder(bytes.NewReader(line)))); {
 	case err != nil:
 		return crashed(err, &stderr)
 	case r.Op == "read":
@@ -91,7 +91,7 @@ func (e *Executable) KleenexProgram() (fingerprint string, states int) { return 
 
 // KleenexOpen returns a stream that starts its child when it needs it. The child has the built-in functions.
 func (e *Executable) KleenexOpen(limit int, _ functions, read *atomic.Int64) stream {
-	return &remote{executable: e, limit: limit, read: read, space: make([]byte, mostInput)}
+	return &remote{executable: e, limit: limit, read: read, space: make([]byte, pipeSize)}
 }
 
 // remote is a stream in a child, which ends when the stream is collected or this process ends.
@@ -108,8 +108,8 @@ type remote struct {
 type child struct {
 	cmd      *exec.Cmd
 	stdin    io.Closer
-	requests *gob.Encoder
-	replies  *gob.Decoder
+	requests *bufio.Writer
+	replies  *bufio.Reader
 	stderr   bytes.Buffer
 	cleanup  runtime.Cleanup
 }
@@ -129,7 +129,7 @@ func (s *remote) start() error {
 	if err := c.cmd.Start(); err != nil {
 		return crashed(err, &c.stderr)
 	}
-	c.stdin, c.requests, c.replies = stdin, gob.NewEncoder(stdin), gob.NewDecoder(stdout)
+	c.stdin, c.requests, c.replies = stdin, bufio.NewWriterSize(stdin, pipeSize), bufio.NewReader(stdout)
 	s.child, c.cleanup = c, runtime.AddCleanup(s, func(c *child) { _ = c.stop() }, c)
 	return nil
 }
@@ -145,9 +145,9 @@ func (s *remote) Next() (out []byte, hungry bool, err error) {
 			return nil, false, err
 		}
 	}
-	c, r := s.child, reply{Output: s.output[:0]}
-	if err = c.requests.Encode(&s.pending); err == nil {
-		err = c.replies.Decode(&r)
+	c, r := s.child, reply{Output: s.output}
+	if err = s.pending.send(c.requests); err == nil {
+		err = r.receive(c.replies)
 	}
 	if err != nil {
 		c.cleanup.Stop()
