@@ -241,7 +241,7 @@ func writeFixed(ops []codegen.Op, array string, index func(int) jen.Code) (code 
 			if n == 1 {
 				code = append(code, id(array).Index(index(length)).Op("=").Add(one))
 			} else {
-				code = append(code, jen.Copy(id(array).Index(index(length), index(length+wide)), all))
+				code = append(code, jen.Copy(cutOut(array, index(length), wide), all))
 			}
 			done, length = done+n, length+n
 		}
@@ -249,9 +249,12 @@ func writeFixed(ops []codegen.Op, array string, index func(int) jen.Code) (code 
 	return code, length
 }
 
-func inputs(offset, n int) *jen.Statement {
-	return id("in").Index(plus("p", offset), plus("p", offset+n))
+// cutOut slices twice, as the Go compiler often cannot prove o+a <= o+b, and would check it. See Note [Bounds checks].
+func cutOut(array string, start jen.Code, n int) *jen.Statement {
+	return id(array).Index(start, jen.Empty()).Index(jen.Empty(), jen.Lit(n))
 }
+
+func inputs(offset, n int) *jen.Statement { return cutOut("in", plus("p", offset), n) }
 
 func (c *coder) span(from, to jen.Code) jen.Code {
 	return id("o").Op("=").Add(c.file.support("Span")).Call(id("out"), id("o"), id("in"), from, to)

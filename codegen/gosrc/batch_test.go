@@ -27,8 +27,13 @@ import (
 var (
 	randomPrograms = flag.Int("programs", 120, "how many random programs join the batch")
 	firstSeed      = flag.Int("seed", 0, "the seed of the first of them")
+	wholeCode      = flag.Bool("whole", false, "give random programs as much code as users get, which takes minutes to build")
 	emulator       = flag.String("emulator", "", "the command that runs the batch, such as qemu-aarch64")
 )
+
+// littleCode is the bound on the code of a random program. A few dozen of them would otherwise take most of the build.
+// Their first states are still code, and the others run from the generated tables.
+const littleCode = 200
 
 // entry is a program of the batch.
 type entry struct {
@@ -56,6 +61,9 @@ func TestBatch(t *testing.T) {
 			continue
 		}
 		require.NoError(t, err, e.name)
+		if !*wholeCode && (e.suite == "random" || e.suite == "seeded") {
+			p.LimitCode(littleCode)
+		}
 		entries, programs = append(entries, e), append(programs, p)
 	}
 	for _, suite := range []string{"core", "random", "everyday", "hostile", "large", "seeded"} {
@@ -134,7 +142,7 @@ func goCommand(t *testing.T, dir string, args ...string) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "go", args...)
 	cmd.Dir = dir
-	cmd.Env = append(cmd.Environ(), "GOOS="+runtime.GOOS, "GOARCH="+runtime.GOARCH, "GOPROXY=off", "GOWORK=off")
+	cmd.Env = append(cmd.Environ(), "GOOS="+runtime.GOOS, "GOARCH="+runtime.GOARCH, "GOPROXY=off", "GOWORK=off", "GOGC=400")
 	output, err := cmd.CombinedOutput()
 	require.NoError(t, err, "%.3000s", output)
 }

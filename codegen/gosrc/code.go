@@ -39,7 +39,7 @@ type coder struct {
 	useSlots, useBuffer bool
 }
 
-func newCoder(f *file, p *codegen.Program) *coder {
+func newCoder(f *file, p *codegen.Program, budget int) *coder {
 	c := &coder{file: f, program: p, coded: make([]bool, len(p.States)), members: map[byteset.Set]membership{}}
 	for _, s := range p.States {
 		size := 1
@@ -51,7 +51,7 @@ func newCoder(f *file, p *codegen.Program) *coder {
 		if s.Run != nil {
 			size += len(s.Run.Ops)
 		}
-		if !s.Tabled && fits(s) && c.size+size <= mostCode {
+		if !s.Tabled && fits(s) && c.size+size <= budget {
 			c.coded[s.Index], c.size = true, c.size+size
 		}
 	}

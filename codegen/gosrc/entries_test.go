@@ -110,7 +110,7 @@ func large(t *testing.T) []entry {
 		"repeated writes": {Source: `main := r@/[a-z]*/ (/\./ !r "," !r)*`, Inputs: inputs(long("abc")+"...", "abc"+long("."), long("a")[:9000]+long(".")[:99])},
 		"pipeline":        {Source: "start: a >> b >> a\na := (/a/ \"a\" | /[^a]/)*\nb := (~/aa/ \"b\" | /[c\\n]/)*", Inputs: inputs(long("aac\n"), long("ac\n")+"d")},
 		"many marks":      {Source: "main := (" + registers.String() + writes.String() + `/\n/)*`, Inputs: inputs(long(fields.String() + "\n"))},
-		"tape":            {Source: `main := ((r@/[a-z]/ s@$upper(!r !r) !s)* /1/ | /[a-z]*2/)*`, Inputs: inputs(long("abc")+"1"+long("d")+"2", long("abcdefghijklmnopqrstuvwxyz1xyz2"))},
+		"tape":            {Source: `main := ((r@/[a-z]/ s@$upper(!r !r) !s)* /1/ | /[a-z]*2/)*`, Inputs: inputs(long("abc")[:size/4]+"1"+long("d")[:size/16]+"2", strings.Repeat("abcdefghijklmnopqrstuvwxyz1xyz2", 500))},
 		"reverse":         {Source: testkit.Read(t, "stress", "reverse.kex"), Inputs: inputs(long("abcdefg") + "\n")},
 	}
 	for _, w := range workload.All {

@@ -49,6 +49,7 @@ type Program struct {
 	fingerprint string
 	config      *config.Config
 	stages      []*codegen.Program
+	mostCode    int // tests lower it
 }
 
 // Compile builds a program, for a variable of the given name. Of the host's functions in c, only the names matter.
@@ -66,7 +67,7 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 	}
 	tuning := c.Tuning
 	tuning.Off |= config.Masks
-	p, states := &Program{name: name, config: c}, cmp.Or(tuning.CompileBudget, mostStates)
+	p, states := &Program{name: name, config: c, mostCode: mostCode}, cmp.Or(tuning.CompileBudget, mostStates)
 	var called []string
 	for _, t := range stages {
 		graph := sst.NewGraph(sst.NewMachine(t, tuning), graphLimit/len(stages))
@@ -145,7 +146,7 @@ func (f *file) program(p *Program) {
 		jen.Lit(p.fingerprint), jen.Lit(p.config.Limits.Buffer), jen.Map(jen.String()).Add(f.support("function")).Values(funcs),
 	}, machines...)...).Line()
 	for i, stage := range p.stages {
-		code := newCoder(f, stage)
+		code := newCoder(f, stage, p.mostCode)
 		fields := machineFields(stage, code.coded)
 		if function := jen.Id(private(p.name, "code"+strconv.Itoa(i+1))); slices.Contains(code.coded, true) {
 			f.Func().Add(function).Add(code.function()).Line()

@@ -103,12 +103,14 @@ func (c *coder) search(scan *codegen.Scan) []jen.Code {
 func (c *coder) scanWords(scan *codegen.Scan, found jen.Code) (loop, after []jen.Code) {
 	body := []jen.Code{id("w").Op(":=").Add(c.word(0))}
 	if scan.Kind == codegen.Echo {
-		body = append(body, jen.Copy(id("out").Index(nextOutput(), jen.Empty()).Index(jen.Empty(), jen.Lit(wordSize)), inputs(0, wordSize)))
+		body = append(body, jen.Copy(cutOut("out", nextOutput(), wordSize), inputs(0, wordSize)))
 	}
 	passed := id("n").Op(":=").Uint().Call(jen.Qual("math/bits", "TrailingZeros64").Call(id("w"))).Op("/").Lit(8)
 	body = append(body, jen.If(id("w").Op("=").Add(found), id("w").Op("!=").Lit(0)).Block(
 		slices.Concat([]jen.Code{passed}, step(scan, "+=", id("n")), []jen.Code{jen.Break()})...))
-	return []jen.Code{jen.For(moreInput()).Block(append(body, step(scan, "+=", jen.Lit(wordSize))...)...)},
+	// In a small function with several ways into a cycle, the Go compiler forgets the bound on end.
+	stop := id("stop").Op(":=").Id("end").Op("%").Add(c.file.support("BlockSize"))
+	return []jen.Code{jen.For(stop, id("p").Op("<").Id("stop"), jen.Empty()).Block(append(body, step(scan, "+=", jen.Lit(wordSize))...)...)},
 		[]jen.Code{jen.If(id("p").Op(">").Id("end")).Block(step(scan, "-=", id("p").Op("-").Id("end"))...)}
 }
 
