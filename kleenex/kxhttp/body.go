@@ -29,7 +29,7 @@ func (b *body) Read(p []byte) (n int, _ error) {
 	if b.err == nil {
 		n, b.err = b.text.Read(p)
 	}
-	if b.err == io.EOF {
+	if b.err == io.EOF { //nolint:errorlint // an error that wraps io.EOF is not a clean end
 		drop(*b.trailer, stale...)
 	} else if b.err != nil {
 		b.policy.report(b.request, b.err)

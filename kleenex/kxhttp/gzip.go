@@ -25,10 +25,10 @@ func newGzipReader(plain io.ReadCloser) *gzipReader {
 
 func (g *gzipReader) Read(p []byte) (int, error) {
 	if g.unread.Len() == 0 && g.err == nil {
-		var n int
-		n, g.err = g.ReadCloser.Read(p)
+		n, err := g.ReadCloser.Read(p)
+		g.err = err
 		_, _ = g.zip.Write(p[:n])
-		if g.err == io.EOF {
+		if err == io.EOF {
 			_ = g.zip.Close()
 		} else if n > 0 {
 			_ = g.zip.Flush()
@@ -109,11 +109,13 @@ type turns struct {
 }
 
 func (t *turns) Read(p []byte) (int, error) {
-	for open := true; len(t.unread) == 0; {
+	for len(t.unread) == 0 {
 		t.g.paused <- nil
-		if t.unread, open = <-t.g.resume; !open {
+		input, open := <-t.g.resume
+		if !open {
 			return 0, io.EOF
 		}
+		t.unread = input
 	}
 	n := copy(p, t.unread)
 	t.unread = t.unread[n:]
