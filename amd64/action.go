@@ -11,7 +11,7 @@ import (
 
 // Larger actions are left to Go, which keeps the code small and its time per byte bounded.
 const (
-	mostOps        = 48
+	mostOps        = 48 // of variable size
 	mostFixedBytes = 1024
 	// Go moves more than this between buffers without copying it.
 	mostBufferGrowth = 4096
@@ -19,15 +19,18 @@ const (
 
 // takes reports whether the code can do an action.
 func takes(a *codegen.Action) bool {
-	written := 0
+	written, variable := 0, 0
 	for i := range a.Ops {
 		op := &a.Ops[i]
-		n, _ := op.Size()
+		n, fixed := op.Size()
+		if !fixed {
+			variable++
+		}
 		if written += n; op.Kind > sst.Swap || max(op.Dst, op.A) >= MaxBuffers {
 			return false
 		}
 	}
-	return len(a.Ops) <= mostOps && written <= mostFixedBytes && fits(a.To) && boundable(a.Ops)
+	return variable <= mostOps && written <= mostFixedBytes && fits(a.To) && boundable(a.Ops)
 }
 
 func slot(n int32) operand { return frame.at(frameSlots + 8*int(n)) }

@@ -104,21 +104,22 @@ func (l *lowering) lowerEdge(s *State, e *Edge) {
 		case sst.PutConst:
 			e.add(Op{Op: sst.Op{Kind: op.Kind, Dst: op.Dst}, Text: l.Graph.Pool[op.A:op.B]})
 		case sst.PutSpan:
-			e.add(span(op.Dst, s.place(op.A), s.place(op.B)))
+			e.add(span(op.Dst, s.Place(op.A), s.Place(op.B)))
 		default:
 			e.add(Op{Op: op})
 		}
 	}
 	for i, pos := range e.update.Marks[:e.To.Slots] {
-		e.store(e.To.Marks[i].Slot, s.place(pos))
+		e.store(e.To.Marks[i].Slot, s.Place(pos))
 	}
 	e.front = at(1)
 	if len(e.update.Marks) > 0 {
-		e.front = s.place(e.update.Marks[0])
+		e.front = s.Place(e.update.Marks[0])
 	}
 }
 
-func (s *State) place(pos sst.Pos) Place {
+// Place returns where a position in the trees of the state is.
+func (s *State) Place(pos sst.Pos) Place {
 	if pos >= sst.Cursor {
 		return at(pos - sst.Cursor)
 	}

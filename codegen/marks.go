@@ -44,7 +44,7 @@ func (s *State) meet(from *State, marks []sst.Pos, first bool) bool {
 		s.Slots = 0
 	}
 	for i := len(marks) - 1; i >= s.Slots; i-- {
-		p := from.place(marks[i])
+		p := from.Place(marks[i])
 		p.Offset--
 		if p.InSlot() || p.Offset < -Lookbehind || !first && p != s.Marks[i] {
 			s.useSlots(i + 1)

@@ -30,11 +30,12 @@ const (
 
 // engine runs one stage of a program, for all its streams.
 type engine struct {
-	graph  *sst.Graph
-	config *config.Config
-	pool   []byte // the program's texts, padded for wide copies
-	funcs  []config.Func
-	stage  int // from 1, or 0 without a pipeline
+	graph   *sst.Graph
+	config  *config.Config
+	pool    []byte // the program's texts, padded for wide copies
+	funcs   []config.Func
+	opening []byte // what is written before any input; known only where shortcuts are taken
+	stage   int    // from 1, or 0 without a pipeline
 
 	kind      config.Engine
 	reason    string

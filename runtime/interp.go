@@ -11,36 +11,46 @@ const shortCopy = 16
 // interpret follows the transitions that are built. It stops at one that is not or that rejects,
 // and when the output or the fuel runs low.
 func (s *stage) interpret(stop int) {
-	in, classes, state := s.in[:stop], &s.graph.Classes.Of, s.state
-	row, p := state.Row, s.cursor
-	for p < len(in) {
-		t := row[classes[in[p]]].Load()
+	for {
+		t := s.stepBriefly(stop)
 		if t == nil || t.To == nil {
+			return
+		}
+		s.state = t.To
+		if !s.applyShort(t) && !s.apply(&t.Update, 1) || len(s.out) >= cap(s.out)/2 || s.fuel <= 0 {
+			return
+		}
+	}
+}
+
+// stepBriefly takes brief transitions, without a branch on which they are, and returns the first other one if it is built.
+// There is room for them: the output is less than half full, and the input a quarter of its size.
+func (s *stage) stepBriefly(stop int) (other *sst.Transition) {
+	in, out, marks := s.in[:stop], s.out[:cap(s.out)], s.marks[:cap(s.marks)]
+	classes, row, state := &s.graph.Classes.Of, s.state.Row, s.state
+	p, written := s.cursor, len(s.out)
+	for p < len(in) {
+		b := in[p]
+		t := row[classes[b]].Load()
+		if t == nil || !t.IsBrief || int(t.Mark) >= len(marks) {
+			other = t
 			break
 		}
-		if t.Effect == sst.General {
-			if s.cursor = p; !s.applyShort(t) && !s.apply(&t.Update, 1) || len(s.out) >= cap(s.out)/2 || s.fuel <= 0 {
-				s.state = t.To
-				return
+		if t.Loops {
+			from := p
+			for p++; p < len(in) && row[classes[in[p]]].Load() == t; p++ {
 			}
-			p, state, row = p+1, t.To, t.Row
+			if t.Writes > 0 {
+				copyText(out[written:], s.in[from:], p-from)
+				written += p - from
+			}
 			continue
 		}
-		from := p
-		if p++; t.To == state {
-			for p < len(in) && row[classes[in[p]]].Load() == t {
-				p++
-			}
-		}
-		// There is room: the output is less than half full, and the input a quarter of its size.
-		if t.Effect == sst.Echo {
-			copyText(s.out[len(s.out):cap(s.out)], s.in[from:], p-from)
-			s.out = s.out[:len(s.out)+p-from]
-		}
-		s.marks = s.marks[:len(t.Marks)]
-		state, row = t.To, t.Row
+		out[written], marks[t.Mark] = b&t.Keep|t.Text, p
+		p, written, row, state = p+1, written+int(t.Writes), t.Row, t.To
 	}
-	s.state, s.cursor = state, p
+	s.state, s.cursor, s.out, s.marks = state, p, s.out[:written], s.marks[:state.Marks]
+	return other
 }
 
 // copyText copies at least n bytes. Both slices must have shortCopy bytes to spare.

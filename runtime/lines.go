@@ -11,8 +11,8 @@ import (
 
 // lines runs a stream once for each line of the input. A line's output is held until the line has matched.
 type lines struct {
+	*loaded
 	record  Stream
-	config  *config.Config
 	presets map[string]string
 
 	in       []byte
@@ -33,6 +33,9 @@ type lines struct {
 func (l *lines) Next() (out []byte, hungry bool, err error) {
 	l.dropGiven()
 	for work := 0; work < blockSize && err == nil; {
+		if l.line == nil && l.shortcut != nil && l.presets == nil {
+			work += l.takeShortcuts()
+		}
 		if l.line == nil && !l.beginLine() {
 			if hungry = !l.ending; l.ending {
 				err = io.EOF
@@ -71,6 +74,35 @@ func (l *lines) checkHeld(n int) error {
 		return &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(limit), Offset: l.offset}
 	}
 	return nil
+}
+
+// takeShortcuts does whole lines until one needs a stream, or there is a block of output. It returns the work done.
+func (l *lines) takeShortcuts() int {
+	c, before := shortcuts.Get().(*shortcut), len(l.out)
+	for len(l.out)-before < blockSize {
+		i := bytes.IndexByte(l.in[l.searched:], '\n')
+		if i < 0 {
+			break
+		}
+		l.searched += i
+		l.line = l.in[l.start : l.searched+1]
+		// For the while, the carriage return of a CRLF is the newline.
+		text := l.line[:len(l.line)+1-l.lineEnd()]
+		last := text[len(text)-1]
+		text[len(text)-1] = '\n'
+		out, ok := c.run(l.shortcut, text)
+		if text[len(text)-1] = last; !ok {
+			break
+		}
+		l.out = append(l.out, out...)
+		if l.searched++; last == '\r' {
+			l.restoreLineEnd()
+		}
+		l.nextLine()
+	}
+	l.line = nil
+	c.release(l.config.Stats)
+	return len(l.out) - before
 }
 
 func (l *lines) beginLine() bool {
@@ -116,9 +148,13 @@ func (l *lines) endLine(err error) error {
 	} else if err = l.fail(err); err != nil {
 		return err
 	}
+	l.nextLine()
+	return nil
+}
+
+func (l *lines) nextLine() {
 	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
 	l.line, l.decided = nil, len(l.out)
-	return nil
 }
 
 func (l *lines) restoreLineEnd() {
@@ -207,7 +243,7 @@ func (l *lines) Reset(presets map[string]string) {
 		l.in = nil
 	}
 	clear(l.in[:min(l.dirty, cap(l.in))])
-	*l = lines{record: l.record, config: l.config, presets: presets, in: l.in[:0], out: l.out[:0]}
+	*l = lines{record: l.record, loaded: l.loaded, presets: presets, in: l.in[:0], out: l.out[:0]}
 }
 
 func (l *lines) Park(idle bool) {

@@ -66,6 +66,10 @@ func alignedCopy(data []byte) []byte {
 	return memory
 }
 
+func (n *native) aim(f *amd64.Frame, entry amd64.Entry) {
+	f.Code, f.Data, f.Entry, f.State = n.text, address(n.data), n.text+uintptr(entry.Offset), uintptr(entry.State)
+}
+
 // runNative runs the code up to stop, or until it needs Go. It does nothing if the code cannot resume the stream.
 // See Note [The contract with generated code] in package amd64.
 func (s *stage) runNative(n *native, stop int) {
@@ -79,7 +83,7 @@ func (s *stage) runNative(n *native, stop int) {
 		}
 	}
 	f, entry, in, out := &s.scratch.frame, n.entries[state.Index], address(s.in), address(s.out)
-	f.Code, f.Data, f.Entry, f.State = n.text, address(n.data), n.text+uintptr(entry.Offset), uintptr(entry.State)
+	n.aim(f, entry)
 	f.In, f.InEnd = in+uintptr(s.cursor), in+uintptr(stop)
 	f.Out, f.OutLimit = out+uintptr(len(s.out)), out+uintptr(cap(s.out)-(stop-s.cursor)-amd64.Slack)
 	f.Slots[0] = in + uintptr(s.front())

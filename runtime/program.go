@@ -43,6 +43,7 @@ type loaded struct {
 	open      func() Stream
 	info      func() Info
 	streams   sync.Pool
+	shortcut  []*engine // nil if none can be taken; see Note [The shortcut]
 }
 
 // Info describes how a program runs.
@@ -72,7 +73,11 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 			engines[i].stage = i + 1
 		}
 	}
-	return NewProgram(c, registers, func() Stream { return openStages(engines) }, func() Info { return describe(engines) })
+	p, err := NewProgram(c, registers, func() Stream { return openStages(engines) }, func() Info { return describe(engines) })
+	if err == nil {
+		p.shortcut = shortcutEngines(engines, c)
+	}
+	return p, err
 }
 
 // NewProgram returns a program whose streams come from open.
@@ -132,7 +137,7 @@ func (p *Program) acquire() Stream {
 	s, used := p.streams.Get().(Stream)
 	if !used {
 		if s = p.open(); p.config.Lines != "" {
-			s = &lines{record: s, config: p.config}
+			s = &lines{record: s, loaded: p.loaded}
 		}
 		if p.config.Stats != nil || p.config.Limits.Output > 0 {
 			s = &metered{Stream: s, config: p.config}

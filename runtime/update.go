@@ -28,11 +28,13 @@ func (s *stage) apply(u *sst.Update, length int) bool {
 }
 
 func (s *stage) moveMarks(places []sst.Pos) {
-	if len(places) > len(s.marks) {
-		s.marks = slices.Grow(s.marks, len(places)-len(s.marks))[:len(places)]
+	// Brief transitions need one to spare.
+	if len(places) >= cap(s.marks) {
+		s.marks = slices.Grow(s.marks, len(places)+1)
 	}
+	marks := s.marks[:len(places)]
 	for i, pos := range places {
-		s.marks[i] = s.place(pos)
+		marks[i] = s.place(pos)
 	}
 	s.marks = s.marks[:len(places)]
 }

@@ -83,6 +83,11 @@ func (w *Writer) end(err error) {
 
 // Append appends the output for src to dst. On an error, that is the output decided before it.
 func (p *Program) Append(dst, src []byte) ([]byte, error) {
+	if c := p.config; len(src) <= longestShortcut && p.shortcut != nil && p.presets == nil && c.Lines == "" && c.Limits.Output <= 0 {
+		if dst, ok := p.appendShort(dst, src); ok {
+			return dst, nil
+		}
+	}
 	s := p.acquire()
 	src = feed(s, src, true)
 	for {

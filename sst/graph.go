@@ -20,21 +20,11 @@ type State struct {
 	collided *State // the next state with the same hash
 }
 
-// Effect sorts transitions by what an interpreter has to do for them.
-type Effect uint8
-
-// The effects.
-const (
-	General Effect = iota
-	Silent         // nothing
-	Echo           // write the byte that was read
-)
-
 // Transition is a step from a state. At the end of the input, To is nil.
 type Transition struct {
-	Row    Row // To's, one load closer
-	To     *State
-	Effect Effect
+	Row Row // To's, one load closer
+	To  *State
+	Brief
 	Update
 	Serial int64 // what Built returned before this one was built
 }
@@ -158,7 +148,7 @@ func (g *Graph) Find(t *Tree, add bool) *State {
 }
 
 func (g *Graph) build(from *State, b byte) *Transition {
-	t := Reject
+	t, alike := Reject, g.alike(&from.Tree, b)
 	for i, limit := range variantLimits {
 		if g.stepper.step(&from.Tree, []byte{b}, limit.width) == 0 {
 			break
@@ -170,13 +160,14 @@ func (g *Graph) build(from *State, b byte) *Transition {
 		}
 		if to != nil {
 			t = g.newTransition(to)
+			t.Loops = to == from && t.canLoop(&t.Update, alike)
 			break
 		}
 	}
 	g.built.Add(1)
 	// A stream can still be in a flushed state. It must not keep newer ones alive.
 	if from.In(g.states) {
-		for class := range g.Classes.In(g.alike(&from.Tree, b)) {
+		for class := range g.Classes.In(alike) {
 			from.Row[class].Store(t)
 		}
 	}
@@ -196,13 +187,7 @@ func (g *Graph) newTransition(to *State) *Transition {
 		return t
 	}
 	t.Row = to.Row
-	switch {
-	case !t.KeepsMarks():
-	case len(t.Ops) == 0:
-		t.Effect = Silent
-	case len(t.Ops) == 1 && t.Ops[0] == Op{Kind: PutSpan, Dst: Out, A: Cursor, B: Cursor + 1}:
-		t.Effect = Echo
-	}
+	t.Brief = briefOf(&t.Update, g.Pool)
 	return t
 }
 

@@ -41,9 +41,3 @@ type Update struct {
 	Marks   []Pos
 	Buffers int32 // the operations use only buffers below this number
 }
-
-// KeepsMarks reports whether each mark of the next state is the mark with the same number.
-func (u *Update) KeepsMarks() bool {
-	n := len(u.Marks)
-	return n == 0 || u.Marks[n-1] == Pos(n-1)
-}

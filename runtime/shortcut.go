@@ -1,0 +1,168 @@
+package runtime
+
+import (
+	goruntime "runtime"
+	"sync"
+
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/sst"
+)
+
+// Note [The shortcut]
+//
+// Setting a stream up takes longer than native code takes for a short record. So a whole, short input is first tried
+// with one call for each stage. That has no effect outside its own memory: if the code needs Go for anything, be it
+// room, a function or an error, the attempt is dropped and a stream does the record from its start.
+
+const (
+	longestShortcut = smallWindow
+	shortcutText    = 4 * longestShortcut
+	shortcutBuffer  = 2 * longestShortcut
+	// leastShortcutLimit is more than a shortcut can hold, so that it need not check the limit.
+	leastShortcutLimit = 1 << 20
+)
+
+// shortcut is the memory for an attempt. Nothing in it is shown to a caller but the output.
+type shortcut struct {
+	frame   amd64.Frame
+	texts   [2][]byte // each stage reads one and writes the other
+	buffers []byte
+	read    int64 // by all stages, in the attempts that succeeded
+}
+
+var shortcuts = sync.Pool{New: func() any {
+	return &shortcut{texts: [2][]byte{make([]byte, shortcutText), make([]byte, shortcutText)}}
+}}
+
+// shortcutEngines returns the engines if they are all fit for shortcuts, or else nil.
+func shortcutEngines(engines []*engine, c *config.Config) []*engine {
+	for _, e := range engines {
+		if e.kind != config.Native || c.Limits.Buffer < leastShortcutLimit {
+			return nil
+		}
+		for _, op := range e.graph.Begin.Ops {
+			if op.Kind != sst.PutConst || op.Dst != sst.Out {
+				return nil
+			}
+			e.opening = append(e.opening, e.pool[op.A:op.B]...)
+		}
+		if len(e.opening) > longestShortcut {
+			return nil
+		}
+	}
+	return engines
+}
+
+func (c *shortcut) release(stats *config.Stats) {
+	if stats != nil {
+		stats.NativeBytes.Add(c.read)
+	}
+	c.read = 0
+	shortcuts.Put(c)
+}
+
+// appendShort is Append by the shortcut.
+func (p *Program) appendShort(dst, src []byte) ([]byte, bool) {
+	c := shortcuts.Get().(*shortcut)
+	out, ok := c.run(p.shortcut, c.texts[1][:copy(c.texts[1], src)])
+	if ok {
+		dst = append(dst, out...)
+		if stats := p.config.Stats; stats != nil {
+			stats.OutputBytes.Add(int64(len(out)))
+		}
+	}
+	c.release(p.config.Stats)
+	return dst, ok
+}
+
+// run returns the output for a whole input, which must be on the heap. It is valid until the next run.
+func (c *shortcut) run(engines []*engine, text []byte) ([]byte, bool) {
+	read := 0
+	for i, e := range engines {
+		if read += len(text); len(text) > longestShortcut || cap(text)-len(text) < amd64.Slack {
+			return nil, false
+		}
+		if text = c.runStage(e, text, c.texts[i&1][:0]); text == nil {
+			return nil, false
+		}
+	}
+	c.read += int64(read)
+	return text, true
+}
+
+// runStage returns nil if it fails. See Note [The contract with generated code] in package amd64.
+func (c *shortcut) runStage(e *engine, text, output []byte) []byte {
+	n := e.native.Load()
+	entry := n.entries[0]
+	if entry.Offset == 0 {
+		return nil
+	}
+	if len(e.opening) > 0 {
+		output = append(output, e.opening...)
+	}
+	f, in, out := &c.frame, address(text), address(output)
+	n.aim(f, entry)
+	f.In, f.InEnd, f.Slots[0] = in, in+uintptr(len(text)), in
+	f.Out, f.OutLimit = out+uintptr(len(output)), out+uintptr(cap(output)-len(text)-amd64.Slack)
+	if n.buffers > 0 {
+		c.lendBuffers(f.Buffers[:n.buffers])
+	}
+
+	call(n.start, f)
+	goruntime.KeepAlive(n)
+
+	if f.In != in+uintptr(len(text)) {
+		return nil
+	}
+	state := n.program.States[f.State]
+	end := e.graph.End(state.Source)
+	if output = output[:f.Out-out]; end == sst.Reject {
+		return nil
+	}
+	if state.Deferred {
+		output = appendWithin(output, text[f.Slots[0]-in:c.offset(text, state.Front())])
+	}
+	for i := 0; i < len(end.Ops) && output != nil; i++ {
+		switch op := &end.Ops[i]; {
+		case op.Dst != sst.Out:
+			return nil
+		case op.Kind == sst.PutConst:
+			output = appendWithin(output, e.pool[op.A:op.B])
+		case op.Kind == sst.PutSpan:
+			output = appendWithin(output, text[c.offset(text, state.Place(op.A)):c.offset(text, state.Place(op.B))])
+		case int(op.A) < n.buffers:
+			b, base := &f.Buffers[op.A], address(c.buffers)
+			if output = appendWithin(output, c.buffers[b.Start-base:b.Next-base]); op.Kind == sst.Move {
+				b.Next = b.Start
+			}
+		}
+	}
+	return output
+}
+
+func (c *shortcut) offset(text []byte, p codegen.Place) int {
+	if p.InSlot() {
+		return int(c.frame.Slots[p.Slot] - address(text))
+	}
+	return len(text) + int(p.Offset)
+}
+
+func (c *shortcut) lendBuffers(lent []amd64.Buffer) {
+	if size := len(lent) * shortcutBuffer; len(c.buffers) < size {
+		c.buffers = make([]byte, size)
+	}
+	for i := range lent {
+		start := address(c.buffers[i*shortcutBuffer:])
+		lent[i] = amd64.Buffer{Start: start, Next: start, Limit: start + shortcutBuffer - amd64.Slack}
+	}
+}
+
+// appendWithin returns nil if the text does not fit.
+func appendWithin(to, text []byte) []byte {
+	if len(text) > cap(to)-len(to) {
+		return nil
+	}
+	return append(to, text...)
+}
