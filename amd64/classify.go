@@ -96,8 +96,15 @@ func byLowBits(set byteset.Set) (table [laneSize]byte, ok bool) {
 	return table, true
 }
 
-// translate leaves in result each byte of v as a table maps it. It overwrites vectors 5 to 7.
-func (c *compiler) translate(table *[256]byte, v, result operand) {
+// translate leaves in result each byte of v as a table maps it, if it is in the domain. It overwrites vectors 5 to 7.
+func (c *compiler) translate(table *[256]byte, domain byteset.Set, v, result operand) {
+	if images, distinct := byLowBits(domain); distinct {
+		for b := range domain.Bytes() {
+			images[b&15] = table[b]
+		}
+		c.lookUp(images, v, result)
+		return
+	}
 	c.op(x86.AVMOVDQA, v, result)
 	for row := 0; row < len(table); row += laneSize {
 		var changes [laneSize]byte

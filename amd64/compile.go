@@ -55,6 +55,7 @@ type compiler struct {
 type stateCode struct {
 	entry  label
 	fresh  label // of a masked scan: where it classifies again
+	skim   label // or nil
 	row    int   // of a tabled state
 	placed bool
 }
@@ -89,10 +90,16 @@ func (c *compiler) compile(limit int) (*Code, error) {
 		if c.masksScan(s) {
 			c.states[s.Index].fresh = c.newLabel()
 		}
+		if s.Skim != nil {
+			c.states[s.Index].skim = c.newLabel()
+		}
 	}
 	for _, s := range p.States {
 		if s.Tabled && fits(s) {
 			c.fillRow(s)
+		}
+		if s.Skim != nil {
+			c.skim(s)
 		}
 		c.chain(s)
 		// An instruction takes about four bytes in the end, and fifty times that until then.
@@ -116,6 +123,8 @@ func (c *compiler) result(text []byte) *Code {
 	for i, s := range c.program.States {
 		switch {
 		case !fits(s):
+		case s.Skim != nil:
+			code.Entries[i] = Entry{Offset: uint32(c.states[i].skim.Pc)}
 		case s.Tabled:
 			code.Entries[i] = Entry{uint32(c.table.entry.Pc), uint32(c.states[i].row)}
 		default:
@@ -241,6 +250,8 @@ func (c *compiler) readByte() {
 // goOn jumps to the state that an action leads to.
 func (c *compiler) goOn(a *codegen.Action) {
 	switch to := &c.states[a.To.Index]; {
+	case to.skim != nil:
+		c.jump(obj.AJMP, to.skim)
 	case a.To.Tabled:
 		c.op(x86.AMOVL, imm(to.row), state)
 		c.jump(obj.AJMP, c.table.entry)

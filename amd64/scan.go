@@ -181,7 +181,7 @@ func (sc scanner) half(offset int, stops operand) (inverted bool) {
 	case codegen.Echo:
 		sc.op(x86.AVMOVDQU, v, sc.to.at(offset))
 	case codegen.Map:
-		sc.translate(sc.Table, v, other)
+		sc.translate(sc.Table, sc.Over, v, other)
 		sc.op(x86.AVMOVDQU, other, sc.to.at(offset))
 	}
 	inverted = sc.classify(sc.Over.Not(), v, flags)

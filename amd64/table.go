@@ -105,6 +105,9 @@ func (c *compiler) fillRow(s *codegen.State) {
 			copy(c.data[entryAt(class):], entry[:])
 			if code != nil {
 				c.addresses = append(c.addresses, address{entryAt(class) + 4, code})
+			} else if skim := e.To.Skim; skim != nil && skim.Homeward.Has(classes.Sets[class].Min()) {
+				clear(c.data[entryAt(class):][:entrySize])
+				c.addresses = append(c.addresses, address{entryAt(class) + 4, c.actionCode(&e.Action)})
 			}
 		}
 	}

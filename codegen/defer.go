@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/kxrun/kx/sst"
@@ -15,18 +16,29 @@ func (l *lowering) deferEcho() {
 	}
 }
 
-// mostlyPasses reports whether the input that the state lets go of is mostly echoed rather than dropped.
-func (s *State) mostlyPasses() bool {
-	var balance float64
+// chooseDeferred marks the states that would gain from deferring their echo if they were tabled.
+// One that only holds on to input does as most of the program does, since an edge between the two kinds costs more.
+func (l *lowering) chooseDeferred() {
+	var whole float64
+	for _, s := range l.States {
+		whole += s.echoBalance()
+	}
+	for _, s := range l.States {
+		s.Deferred = cmp.Or(s.echoBalance(), whole) >= 0
+	}
+}
+
+// echoBalance is positive if the input that the state lets go of is mostly echoed, and negative if it is mostly dropped.
+func (s *State) echoBalance() (balance float64) {
 	for _, e := range s.Edges {
 		switch {
 		case len(e.Ops) == 0 && e.front != s.Front():
 			balance -= e.weight
-		case len(e.Ops) == 0, len(e.Ops) == 1 && e.Ops[0] == span(sst.Out, s.Front(), e.front):
+		case len(e.Ops) == 1 && e.Ops[0] == span(sst.Out, s.Front(), e.front):
 			balance += e.weight
 		}
 	}
-	return balance >= 0
+	return balance
 }
 
 // deferred returns what an edge has to do, given which of its ends defer their echo.

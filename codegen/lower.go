@@ -8,7 +8,7 @@ import (
 	"github.com/kxrun/kx/sst"
 )
 
-// passes lists the steps of lowering in order. A step without a switch always runs.
+// passes lists the steps of lowering in order. A step runs unless one of its switches is off.
 var passes = []struct {
 	on  config.Pass
 	run func(*lowering)
@@ -18,6 +18,8 @@ var passes = []struct {
 	{config.Constants, (*lowering).findConstantMarks},
 	{0, (*lowering).lowerEdges},
 	{config.Scans, (*lowering).findScans},
+	{config.Defer | config.Tables, (*lowering).chooseDeferred},
+	{config.Skims | config.Tables, (*lowering).findSkims},
 	{config.Tables, (*lowering).chooseTables},
 	{config.Defer, (*lowering).deferEcho},
 	{config.Runs, (*lowering).findRuns},

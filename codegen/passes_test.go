@@ -41,6 +41,7 @@ func TestEachPassLeavesItsTrace(t *testing.T) {
 		"a scan that looks ahead":        {config.Scans, `main := (~/size/ | /./)*`, "echo [^s] unless +2 is [z]"},
 		"a table":                        {config.Tables, `main := (~/[a-z]+@/ | /./)*`, "tabled"},
 		"a deferred echo":                {config.Defer, `main := (~/[a-z]+@/ | /./)*`, "deferred"},
+		"a skim":                         {config.Skims, `main := (~/[a-z]+[0-9]@/ | /./)*`, "skims to"},
 		"a straight run":                 {config.Runs, `main := /[0-9]{2}/ ~/-/ "." /x/`, `run [[0-9] [0-9] [\-] [x]]`},
 		"a run through a fork":           {config.Runs, `main := /x(0[1-9]|1[0-2])y/`, `run [[x] . . [y]] out += in[p+0:p+4]`},
 		"a shared mask":                  {config.Masks, `main := /[^,]*,/ ~/[^,]*,/`, "masked"},

@@ -40,6 +40,9 @@ func (s *State) Traits() string {
 			text += " but the last"
 		}
 	}
+	if s.Skim != nil {
+		text += fmt.Sprintf(" skims to %v", s.Skim.Cues)
+	}
 	if s.Mask != nil {
 		text += " masked"
 	}

@@ -25,7 +25,7 @@ func (p *Program) StateOf(s *sst.State) *State {
 	return p.bySource[s.ID]
 }
 
-// State is a state of the program. Its Edges alone say what it does; Scan and Run are faster ways to do the same.
+// State is a state of the program. Its Edges alone say what it does; Scan, Skim and Run are faster ways to do the same.
 type State struct {
 	Index  int
 	Source *sst.State // one of the SST states that it stands for
@@ -39,6 +39,7 @@ type State struct {
 	Tabled   bool  // the input picks among the edges unpredictably: step a table instead of branching
 	Deferred bool  // the input from EchoStart to Front is decided output, not yet written
 	Scan     *Scan // or nil
+	Skim     *Skim // or nil; only in a tabled state
 	Run      *Run  // or nil
 	Mask     *Scan // the scan whose stops are known on entry, or nil; see Note [Masks]
 
@@ -148,6 +149,13 @@ type Scan struct {
 type Lookahead struct {
 	Offset int32
 	Set    byteset.Set
+}
+
+// Skim passes over input in bulk, up to the last homeward byte before the first cue; see Note [Skims].
+// The state is then the same as before, and nothing has been written.
+type Skim struct {
+	Cues     []Cue
+	Homeward byteset.Set
 }
 
 // Run does the work of a chain of edges at once, if enough bytes are left and they pass the tests.

@@ -1,7 +1,6 @@
 package codegen
 
 import (
-	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/graph"
 )
 
@@ -19,10 +18,7 @@ const (
 func (l *lowering) chooseTables() {
 	quiet := make([][]*Edge, len(l.States))
 	for _, s := range l.States {
-		s.Deferred = l.tuning.Has(config.Defer) && s.mostlyPasses()
-	}
-	for _, s := range l.States {
-		if s.Scan != nil && s.Scan.stopRate < goodScan {
+		if s.Scan != nil && s.Scan.stopRate < goodScan && !s.Tabled {
 			continue
 		}
 		for _, e := range s.Edges {

@@ -1,16 +1,28 @@
 package codegen
 
-import "github.com/kxrun/kx/internal/byteset"
+import (
+	"math/bits"
+
+	"github.com/kxrun/kx/internal/byteset"
+)
 
 // weightOf guesses how much of ordinary text (prose, logs, markup) consists of the given bytes, in percent.
 // The passes use it only to choose among ways that are all correct.
 func weightOf(set byteset.Set) float64 {
 	var sum float64
-	for _, kind := range kindsOfByte {
-		sum += kind.each * float64(set.And(kind.set).Len())
+	for i := range kindsOfByte {
+		kind, n := &kindsOfByte[i], 0
+		for w := range set {
+			n += bits.OnesCount64(set[w] & kind.set[w])
+		}
+		sum += kind.each * float64(n)
 	}
 	return sum
 }
+
+var wholeWeight = weightOf(byteset.All)
+
+func shareOf(set byteset.Set) float64 { return weightOf(set) / wholeWeight }
 
 // kindsOfByte holds weights that add up where the sets overlap.
 var kindsOfByte = [...]struct {

@@ -66,7 +66,7 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 		return nil, err
 	}
 	tuning := c.Tuning
-	tuning.Off |= config.Masks
+	tuning.Off |= config.Masks | config.Skims
 	p, states := &Program{name: name, config: c, mostCode: mostCode}, cmp.Or(tuning.CompileBudget, mostStates)
 	var called []string
 	for _, t := range stages {

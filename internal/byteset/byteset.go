@@ -37,6 +37,19 @@ func Between(lo, hi byte) Set {
 	return s
 }
 
+// Grid returns the bytes whose high four bits number a bit of highs, and whose low four bits number one of lows.
+func Grid(highs, lows uint16) Set {
+	var s Set
+	for ; highs != 0; highs &= highs - 1 {
+		high := bits.TrailingZeros16(highs)
+		s[high>>2] |= uint64(lows) << (high & 3 << 4)
+	}
+	return s
+}
+
+// Row returns a bit for each of the sixteen bytes with the given high four bits, set for the members.
+func (s *Set) Row(high int) uint16 { return uint16(s[high>>2] >> (high & 3 << 4)) }
+
 // Add puts b in the set.
 func (s *Set) Add(b byte) { s[b>>6] |= 1 << (b & 63) }
 

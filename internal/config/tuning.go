@@ -10,7 +10,7 @@ type Tuning struct {
 	CoverageBudget int  // work allowed for the exact coverage analysis
 	BuildCredit    int  // transitions that streams may build before they have to earn more
 	Eager          bool // recompile at once and in the stream, and simulate in short bursts
-	AllTables      bool // step tables wherever a state can
+	AllTables      bool // step tables and skim wherever a state can
 }
 
 // Pass is a set of optimisations.
@@ -26,6 +26,7 @@ const (
 	Constants                  // find marks at a fixed distance from the cursor
 	Tables                     // step a table where branches would be mispredicted
 	Scans                      // skip, copy or map loops in bulk
+	Skims                      // pass over input in which a search can find nothing
 	Masks                      // share one classification between short fields
 	Defer                      // copy echoed input once, when the echo ends
 	Runs                       // check and write straight runs at once
