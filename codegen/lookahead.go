@@ -9,10 +9,11 @@ import (
 )
 
 const (
-	lookaheadDepth = 6   // bytes after the stop that are considered
-	lookaheadTests = 2   // of which so many are tested
-	lookaheadPairs = 128 // bounds the work for each of them
-	rareStop       = 0.004
+	lookaheadDepth  = 6   // bytes after the stop that are considered
+	lookaheadTests  = 2   // of which so many are tested
+	lookaheadPairs  = 128 // bounds the work for each of them
+	lookaheadBudget = 400 // false starts followed in all; the states nearest to the first are served first
+	rareStop        = 0.004
 )
 
 // falseStart holds two ways over the same bytes: one took the stop byte's edge, the other passed it as the scan
@@ -20,10 +21,11 @@ const (
 type falseStart struct{ stopped, passed Action }
 
 // lookAhead lets the scan of a search pass the first byte of a pattern unless the next bytes fit too.
-func (s *State) lookAhead() {
+// It returns the number of false starts that it followed.
+func (s *State) lookAhead() (work int) {
 	scan := s.Scan
 	if scan.Last || scan.Kind == Map || scan.Dst != sst.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
-		return
+		return 0
 	}
 	loop := s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == scan.Over })]
 	var open []falseStart
@@ -35,6 +37,7 @@ func (s *State) lookAhead() {
 	var tests []Lookahead
 	for offset := int32(1); offset <= lookaheadDepth && len(open) <= lookaheadPairs; offset++ {
 		var unsettled byteset.Set
+		work += len(open)
 		if open, unsettled = extendFalseStarts(open); unsettled == byteset.All {
 			break
 		}
@@ -46,6 +49,7 @@ func (s *State) lookAhead() {
 			scan.Ahead, scan.stopRate = append(scan.Ahead, test), scan.stopRate*share
 		}
 	}
+	return work
 }
 
 // extendFalseStarts follows each false start over one more byte. It returns those that stay open, and on which bytes.

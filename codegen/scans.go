@@ -7,6 +7,7 @@ import (
 
 // findScans finds the loops that can be passed in bulk.
 func (l *lowering) findScans() {
+	budget := lookaheadBudget
 	for _, s := range l.States {
 		scan, weight := s.ownLoop()
 		if wider, widerWeight := s.sharedLoop(); wider != nil && widerWeight > weight {
@@ -17,7 +18,9 @@ func (l *lowering) findScans() {
 		}
 		s.Scan = scan
 		scan.stopRate = 1 - weight/s.weight()
-		s.lookAhead()
+		if budget > 0 {
+			budget -= s.lookAhead()
+		}
 		// Small sets are mostly optional blanks.
 		scan.Rare = scan.Last || scan.Ahead == nil && (scan.stopRate > 0.5 || scan.Over.Len() <= 8)
 	}
