@@ -85,11 +85,14 @@ func records(input []byte) [][]byte {
 	return all
 }
 
-// BenchmarkAppend runs each program on records, and beside that on the same records as one stream.
+// BenchmarkAppend runs each program on records, and beside that on the same memory as one stream.
 func BenchmarkAppend(b *testing.B) {
 	eachWorkload(b, func(b *testing.B, w workload.Workload) {
 		p, records := compile(b, "programs", w.Name), records(w.Input(inputSize))
 		joined := slices.Concat(records...)
+		for i, rest := 0, joined; i < len(records); i++ {
+			records[i], rest = rest[:len(records[i])], rest[len(records[i]):]
+		}
 		b.Run("stream", func(b *testing.B) { stream(b, p, joined) })
 		b.Run("records", func(b *testing.B) {
 			b.SetBytes(int64(len(joined)))

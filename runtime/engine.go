@@ -42,6 +42,7 @@ type engine struct {
 	complete  bool
 	codeLimit int
 
+	runs      []*run  // for the interpreter, where there is no native code
 	first     *native // what Load compiled; its states outlast a flush
 	native    atomic.Pointer[native]
 	credit    atomic.Int64 // in bytes
@@ -64,22 +65,32 @@ func newEngine(ctx context.Context, t *fst.Transducer, c *config.Config, stages 
 		}
 		e.funcs = append(e.funcs, f)
 	}
+	err := e.choose(ctx, stages)
+	if err == nil && e.kind == config.Interp && c.Tuning.Has(config.Runs) {
+		e.runs, err = e.findRuns(ctx)
+	}
+	return e, err
+}
+
+// choose settles the kind of engine, and compiles what that needs.
+func (e *engine) choose(ctx context.Context, stages int) error {
+	c := e.config
 	e.kind, e.reason = c.Engine, "asked for"
 	if c.Engine == config.Simulate {
-		return e, nil
+		return nil
 	}
 	if e.graph.Overfull() {
 		return e.fallBack(config.Simulate, &fault.LimitError{Limit: fault.MaxCache, Max: int64(c.Limits.Cache), File: c.Name})
 	}
 	if c.Engine == config.Interp {
-		return e, nil
+		return nil
 	}
 	if errNoNativeCode != nil {
 		return e.fallBack(config.Interp, errNoNativeCode)
 	}
 	var err error
 	if e.complete, err = e.graph.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, DefaultCompileBudget/stages+1)); err != nil {
-		return nil, err
+		return err
 	}
 	if e.first, err = e.compile(); errors.Is(err, amd64.ErrTooLarge) {
 		err = &fault.LimitError{Limit: fault.MaxCode, Max: int64(c.Limits.Code), File: c.Name}
@@ -91,16 +102,16 @@ func newEngine(ctx context.Context, t *fst.Transducer, c *config.Config, stages 
 	if e.kind, e.reason = config.Native, ""; !e.complete {
 		e.reason = "the SST exceeds the compile budget: further states are compiled as input reaches them"
 	}
-	return e, nil
+	return nil
 }
 
 // fallBack settles for a slower engine, unless the faster one was asked for by name.
-func (e *engine) fallBack(to config.Engine, why error) (*engine, error) {
+func (e *engine) fallBack(to config.Engine, why error) error {
 	if e.config.Engine != config.Auto {
-		return nil, fmt.Errorf("the %s engine cannot run: %w", e.config.Engine, why)
+		return fmt.Errorf("the %s engine cannot run: %w", e.config.Engine, why)
 	}
 	e.kind, e.reason = to, why.Error()
-	return e, nil
+	return nil
 }
 
 func (e *engine) fullCredit() int64 {

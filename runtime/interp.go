@@ -16,8 +16,12 @@ func (s *stage) interpret(stop int) {
 		if t == nil || t.To == nil {
 			return
 		}
-		s.state = t.To
-		if !s.applyShort(t) && !s.apply(&t.Update, 1) || len(s.out) >= cap(s.out)/2 || s.fuel <= 0 {
+		if !s.takeRun(stop) {
+			if s.state = t.To; !s.applyShort(t) && !s.apply(&t.Update, 1) {
+				return
+			}
+		}
+		if len(s.out) >= cap(s.out)/2 || s.fuel <= 0 {
 			return
 		}
 	}
@@ -62,6 +66,17 @@ func copyText(to, from []byte, n int) {
 	}
 }
 
+// destination returns the text that a put appends to, or nil for a buffer that the stream does not have yet.
+func (s *stage) destination(dst int32) *[]byte {
+	switch {
+	case dst == sst.Out:
+		return &s.out
+	case int(dst) < len(s.buffers):
+		return &s.buffers[dst].memory
+	}
+	return nil
+}
+
 // applyShort is apply for the puts that fit where they go. At any other operation it reports false,
 // and apply goes on from there.
 func (s *stage) applyShort(t *sst.Transition) bool {
@@ -76,15 +91,12 @@ func (s *stage) applyShort(t *sst.Transition) bool {
 			start := s.place(op.A)
 			from, n = s.in[start:], s.place(op.B)-start
 		}
-		to := &s.out
-		if op.Dst != sst.Out && int(op.Dst) < len(s.buffers) {
-			to = &s.buffers[op.Dst].memory
-		}
-		end := len(*to)
-		if from == nil || int(op.Dst) >= len(s.buffers) || n > smallWindow || cap(*to)-end-n < amd64.Slack {
+		to := s.destination(op.Dst)
+		if from == nil || to == nil || n > smallWindow || cap(*to)-len(*to)-n < amd64.Slack {
 			s.opsDone = i
 			return false
 		}
+		end := len(*to)
 		copyText((*to)[end:cap(*to)], from, n)
 		*to = (*to)[:end+n]
 	}

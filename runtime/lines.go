@@ -90,11 +90,11 @@ func (l *lines) takeShortcuts() int {
 		text := l.line[:len(l.line)+1-l.lineEnd()]
 		last := text[len(text)-1]
 		text[len(text)-1] = '\n'
-		out, ok := c.run(l.shortcut, text)
+		out, ok := c.appendInPlace(l.shortcut, l.out, text)
 		if text[len(text)-1] = last; !ok {
 			break
 		}
-		l.out = append(l.out, out...)
+		l.out = out
 		if l.searched++; last == '\r' {
 			l.restoreLineEnd()
 		}

@@ -17,6 +17,7 @@ import (
 type native struct {
 	program *codegen.Program
 	entries []amd64.Entry
+	settled []bool // by state; see settles
 	data    []byte
 	text    uintptr
 	start   uintptr
@@ -49,6 +50,7 @@ func (e *engine) compile() (*native, error) {
 	n.entries, n.data, n.buffers = code.Entries, alignedCopy(code.Data), code.Buffers
 	n.start, n.size = n.text+uintptr(code.Start), len(code.Text)+len(code.Data)
 	for _, s := range n.program.States {
+		n.settled = append(n.settled, settles(e.graph, s))
 		s.Edges, s.Run = nil, nil
 	}
 	if e.config.PerfMap {

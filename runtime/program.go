@@ -92,7 +92,7 @@ func openStages(engines []*engine) Stream {
 	held := new(int)
 	links := make([]link, len(engines))
 	for i, e := range engines {
-		links[i].Stream = &stage{engine: e, heldByAll: held}
+		links[i].Stream = &stage{engine: e, heldByAll: held, window: window{uncounted: i == 0 && e.config.UncountedLines}}
 	}
 	if len(links) == 1 {
 		return links[0].Stream

@@ -66,26 +66,40 @@ func (c *shortcut) release(stats *config.Stats) {
 // appendShort is Append by the shortcut.
 func (p *Program) appendShort(dst, src []byte) ([]byte, bool) {
 	c := shortcuts.Get().(*shortcut)
-	out, ok := c.run(p.shortcut, c.texts[1][:copy(c.texts[1], src)])
-	if ok {
-		dst = append(dst, out...)
-		if stats := p.config.Stats; stats != nil {
-			stats.OutputBytes.Add(int64(len(out)))
-		}
+	out, ok := c.appendCopy(p.shortcut, dst, c.texts[1][:copy(c.texts[1], src)])
+	if stats := p.config.Stats; stats != nil {
+		stats.OutputBytes.Add(int64(len(out) - len(dst)))
 	}
 	c.release(p.config.Stats)
-	return dst, ok
+	return out, ok
 }
 
-// run returns the output for a whole input, which must be on the heap. It is valid until the next run.
-func (c *shortcut) run(engines []*engine, text []byte) ([]byte, bool) {
+// appendCopy appends the output for a whole input, which must be on the heap. If it fails, it returns dst.
+func (c *shortcut) appendCopy(engines []*engine, dst, text []byte) ([]byte, bool) {
+	out, ok := c.run(engines, c.texts[(len(engines)-1)&1][:0], text)
+	return append(dst, out...), ok
+}
+
+// appendInPlace is appendCopy for a dst on the heap, whose spare capacity may be filled with text of any origin.
+func (c *shortcut) appendInPlace(engines []*engine, dst, text []byte) ([]byte, bool) {
+	if cap(dst)-len(dst) < shortcutText {
+		return c.appendCopy(engines, dst, text)
+	}
+	return c.run(engines, dst, text)
+}
+
+func (c *shortcut) run(engines []*engine, dst, text []byte) ([]byte, bool) {
 	read := 0
 	for i, e := range engines {
-		if read += len(text); len(text) > longestShortcut || cap(text)-len(text) < amd64.Slack {
-			return nil, false
+		output := dst
+		if i+1 < len(engines) {
+			output = c.texts[i&1][:0]
 		}
-		if text = c.runStage(e, text, c.texts[i&1][:0]); text == nil {
-			return nil, false
+		if read += len(text); len(text) > longestShortcut || cap(text)-len(text) < amd64.Slack {
+			return dst, false
+		}
+		if text = c.runStage(e, text, output); text == nil {
+			return dst, false
 		}
 	}
 	c.read += int64(read)
@@ -116,13 +130,30 @@ func (c *shortcut) runStage(e *engine, text, output []byte) []byte {
 	if f.In != in+uintptr(len(text)) {
 		return nil
 	}
-	state := n.program.States[f.State]
+	if output = output[:f.Out-out]; n.settled[f.State] {
+		return output
+	}
+	return c.finish(e, n, text, output)
+}
+
+// settles reports whether the input can end in a state with nothing left to write.
+func settles(g *sst.Graph, s *codegen.State) bool {
+	if s.Deferred || s.Source.Marks > 0 {
+		return false
+	}
+	end := g.End(s.Source)
+	return end != sst.Reject && len(end.Ops) == 0
+}
+
+// finish appends what the end of the input decides, or returns nil.
+func (c *shortcut) finish(e *engine, n *native, text, output []byte) []byte {
+	f, state := &c.frame, n.program.States[c.frame.State]
 	end := e.graph.End(state.Source)
-	if output = output[:f.Out-out]; end == sst.Reject {
+	if end == sst.Reject {
 		return nil
 	}
 	if state.Deferred {
-		output = appendWithin(output, text[f.Slots[0]-in:c.offset(text, state.Front())])
+		output = appendWithin(output, text[c.offset(text, codegen.EchoStart):c.offset(text, state.Front())])
 	}
 	for i := 0; i < len(end.Ops) && output != nil; i++ {
 		switch op := &end.Ops[i]; {

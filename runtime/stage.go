@@ -208,6 +208,9 @@ func (s *stage) reject() {
 		Offset: s.offset(), Line: s.lines + 1, Column: s.offset() - s.lineStart + 1,
 		AtEnd: s.cursor == s.end, Expected: slices.Collect(next.Bytes()), CanEnd: canEnd,
 	}
+	if s.uncounted {
+		err.Line, err.Column = 0, 0
+	}
 	if !err.AtEnd {
 		err.Found = s.in[s.cursor]
 	}

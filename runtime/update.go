@@ -28,15 +28,19 @@ func (s *stage) apply(u *sst.Update, length int) bool {
 }
 
 func (s *stage) moveMarks(places []sst.Pos) {
-	// Brief transitions need one to spare.
-	if len(places) >= cap(s.marks) {
-		s.marks = slices.Grow(s.marks, len(places)+1)
-	}
-	marks := s.marks[:len(places)]
+	marks := s.marksWithRoom(len(places))
 	for i, pos := range places {
 		marks[i] = s.place(pos)
 	}
 	s.marks = s.marks[:len(places)]
+}
+
+// marksWithRoom returns the marks at a new length, with the one to spare that brief transitions need.
+func (s *stage) marksWithRoom(n int) []int {
+	if n >= cap(s.marks) {
+		s.marks = slices.Grow(s.marks, n+1)
+	}
+	return s.marks[:n]
 }
 
 func (s *stage) place(pos sst.Pos) int {

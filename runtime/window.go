@@ -30,6 +30,7 @@ type window struct {
 	reach       []sst.Pos
 
 	base      int64 // the offset in the stream of in[cursor], less cursor
+	uncounted bool  // see config.Config.UncountedLines
 	counted   int   // lines are counted up to here
 	lines     int64
 	lineStart int64
@@ -39,12 +40,24 @@ func (w *window) offset() int64 { return w.base + int64(w.cursor) }
 
 // countLines is put off until the input is dropped, so that a single record never pays for it.
 func (w *window) countLines() {
+	if w.uncounted {
+		return
+	}
 	read := w.in[w.counted:w.cursor]
 	if n := bytes.Count(read, []byte{'\n'}); n > 0 {
 		w.lines += int64(n)
-		w.lineStart = w.base + int64(w.counted+bytes.LastIndexByte(read, '\n')+1)
+		w.lineStart = w.base + int64(w.counted+lastNewline(read)+1)
 	}
 	w.counted = w.cursor
+}
+
+// lastNewline is bytes.LastIndexByte, which takes a byte at a time, made fast for long lines.
+func lastNewline(text []byte) int {
+	const step = 128
+	for len(text) > step && bytes.IndexByte(text[len(text)-step:], '\n') < 0 {
+		text = text[:len(text)-step]
+	}
+	return bytes.LastIndexByte(text, '\n')
 }
 
 // gaps yields the input from each mark to the next, with whether it must be kept: either a span covers it, or it is
@@ -88,22 +101,33 @@ func (w *window) makeSpace(tree *sst.Tree, want, limit int) []byte {
 		if w.small == nil {
 			w.small = make([]byte, smallWindow)
 		}
-		w.moveTo(w.small, tree)
+		w.moveTo(w.small, 0, tree)
 	case need <= largeWindow && len(w.in) != largeWindow:
-		w.moveTo(largeWindows.Get().(*[largeWindow]byte)[:], tree)
+		w.moveTo(largeWindows.Get().(*[largeWindow]byte)[:], 0, tree)
 	case need <= largeWindow:
-		w.moveTo(w.in, tree)
+		w.moveTo(w.in, w.alignment(kept, largeWindow-need), tree)
 	case need > len(w.in) || need+kept/4 > len(w.in) && w.end+need-kept > len(w.in) || need < len(w.in)/8:
-		w.moveTo(make([]byte, need+max(min(kept, limit-kept), kept/4)), tree)
+		w.moveTo(make([]byte, need+max(min(kept, limit-kept), kept/4)), 0, tree)
 	case w.end+need-kept > len(w.in):
-		w.moveTo(w.in, tree)
+		w.moveTo(w.in, 0, tree)
 	}
 	end := min(w.end+blockSize, len(w.in)-amd64.Slack)
 	return w.in[w.end:end:end]
 }
 
-func (w *window) moveTo(to []byte, tree *sst.Tree) {
-	end := 0
+// alignment returns where to put the kept input, if there is room, so that the next read lies in its cache lines
+// as it does in a file. The system copies faster that way.
+func (w *window) alignment(kept, room int) int {
+	const line = 64
+	start := int((w.offset() - int64(kept)) % line)
+	if start > room || len(w.marks) > 0 && start > w.marks[0] {
+		return 0
+	}
+	return start
+}
+
+// moveTo puts the input that must be kept at the given offset.
+func (w *window) moveTo(to []byte, end int, tree *sst.Tree) {
 	moved := len(w.in) == 0 || &to[0] != &w.in[0]
 	w.gaps(tree, func(mark, from, until int, keep bool) {
 		if w.marks[mark] = end; keep {
