@@ -28,7 +28,8 @@ type engineFlags struct {
 	onReject  kleenex.OnReject
 	showStats bool
 
-	stats kleenex.Stats
+	stats          kleenex.Stats
+	uncountedLines bool
 }
 
 // register declares the flags of a command that runs Kleenex source.
@@ -105,6 +106,9 @@ func (f *engineFlags) options(name string) []kleenex.Option {
 	if f.showStats || f.onReject != "" {
 		opts = append(opts, kleenex.WithStats(&f.stats))
 	}
+	if f.uncountedLines {
+		opts = append(opts, func(c *config.Config) { c.UncountedLines = true })
+	}
 	if f.perfMap {
 		opts = append(opts, kleenex.WithPerfMap())
 	}
@@ -117,6 +121,18 @@ func (f *engineFlags) load(src source) (filter, error) {
 		return f.loadGo(src)
 	}
 	return f.compile(src)
+}
+
+// program is load for a command that needs all of a Program.
+func (f *engineFlags) program(src source) (*kleenex.Program, error) {
+	if f.engine != kleenex.EngineGo {
+		return f.compile(src)
+	}
+	g, err := f.loadGo(src)
+	if err != nil {
+		return nil, err
+	}
+	return g.Program, nil
 }
 
 func (f *engineFlags) compile(src source, more ...kleenex.Option) (*kleenex.Program, error) {

@@ -39,7 +39,7 @@ Exit status: 0 if all pass, 1 if one fails, 2 if a program is bad or has none.`,
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return programs.each(cmd, con, args, engine.limits, func(src source) error {
-			p, err := engine.compile(src)
+			p, err := engine.program(src)
 			if err != nil {
 				return err
 			}

@@ -21,7 +21,7 @@ type goFilter struct {
 }
 
 // loadGo is load for --engine=go.
-func (f *engineFlags) loadGo(src source) (filter, error) {
+func (f *engineFlags) loadGo(src source) (*goFilter, error) {
 	start := time.Now()
 	executable, err := gorun.Build(context.Background(), src.text, config.New(f.options(src.name)...))
 	if errors.Is(err, gorun.ErrNoToolchain) {

@@ -107,6 +107,10 @@ func TestGoEngine(t *testing.T) {
 	})
 	assert.True(t, os.SameFile(first, executable()), "it was built once")
 
+	t.Run("runs examples", func(t *testing.T) {
+		require.NoError(t, os.WriteFile("e.kex", []byte("// IN: 1\n// OUT: #\n"+maskDigits), 0o644))
+		assert.Equal(t, outcome{stdout: "ok    e.kex: 1 example\n"}, invoke("", "test", "--engine=go", "e.kex"))
+	})
 	t.Run("builds again for other source", func(t *testing.T) {
 		require.NoError(t, os.WriteFile("p.kex", []byte(maskDigits), 0o600))
 		assert.Equal(t, outcome{stdout: "a=#\n"}, invoke("a=1\n", withGo()...))

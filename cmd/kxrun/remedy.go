@@ -64,6 +64,9 @@ func (j *job) locate(err error, in *input) error {
 		return withHint(fmt.Errorf("%s:%w", in.name, err), "the input is damaged, or --encoding names the wrong encoding")
 	}
 	if rejection, ok := errors.AsType[*kleenex.RejectError](err); ok {
+		if rejection.Line == 0 {
+			rejection.Line, rejection.Column = in.placeOf(rejection.Offset)
+		}
 		return withHint(fmt.Errorf("%s:%w", in.name, err), j.remedy(rejection, in))
 	}
 	return fmt.Errorf("%s: %w", in.name, err)

@@ -51,6 +51,7 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 		if err != nil {
 			return err
 		}
+		engine.uncountedLines = j.canReadAgain()
 		p := kleenex.Replace(list, engine.options("")...)
 		if p.Err() != nil {
 			return p.Err()

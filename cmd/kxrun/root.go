@@ -65,6 +65,7 @@ func newRootCommand(con *console) *cobra.Command {
 		if watch {
 			return engine.watch(cmd, j, src.name)
 		}
+		engine.uncountedLines = j.canReadAgain()
 		f, err := engine.load(src)
 		if err != nil {
 			return err

@@ -18,6 +18,9 @@ type Config struct {
 	Stats   *Stats
 	PerfMap bool
 	Tuning  Tuning
+	// UncountedLines is for a caller that can read its input again, since counting can take a tenth of the time.
+	// A rejection in the input itself may then have no Line and Column.
+	UncountedLines bool
 
 	Fallback Fallback
 }
