@@ -46,6 +46,7 @@ type label = *obj.Prog
 type assembler struct {
 	first, last *obj.Prog
 	spare       []obj.Prog
+	slabs       []*slab
 	count       int
 	data        []byte
 	constants   map[string]int
@@ -58,9 +59,23 @@ type address struct {
 	label label
 }
 
+// slab is memory for instructions, which would be the most that compiling allocates. Pooled ones are zero.
+type slab [128]obj.Prog
+
+var slabs = sync.Pool{New: func() any { return new(slab) }}
+
+// release ends the life of all labels.
+func (a *assembler) release() {
+	for _, s := range a.slabs {
+		*s = slab{}
+		slabs.Put(s)
+	}
+}
+
 func (a *assembler) newLabel() label {
 	if len(a.spare) == 0 {
-		a.spare = make([]obj.Prog, 128)
+		next := slabs.Get().(*slab)
+		a.spare, a.slabs = next[:], append(a.slabs, next)
 	}
 	p := &a.spare[0]
 	a.spare, p.As = a.spare[1:], obj.ANOP

@@ -53,11 +53,12 @@ type compiler struct {
 }
 
 type stateCode struct {
-	entry  label
-	fresh  label // of a masked scan: where it classifies again
-	skim   label // or nil
-	row    int   // of a tabled state
-	placed bool
+	entry      label
+	fresh      label // of a masked scan: where it classifies again
+	skim       label // or nil
+	row        int   // of a tabled state
+	placed     bool
+	freshFirst bool // the state before it falls through to fresh, not to entry
 }
 
 type symbol struct {
@@ -67,7 +68,9 @@ type symbol struct {
 
 // Compile translates a program, to at most limit bytes. With vector set, the code needs AVX2, BMI1 and BMI2.
 func Compile(p *codegen.Program, vector bool, limit int) (*Code, error) {
-	return newCompiler(p, vector).compile(limit)
+	c := newCompiler(p, vector)
+	defer c.release()
+	return c.compile(limit)
 }
 
 func newCompiler(p *codegen.Program, vector bool) *compiler {
@@ -206,16 +209,22 @@ func (c *compiler) chain(s *codegen.State) {
 	for c.needsCode(s) {
 		c.states[s.Index].placed = true
 		c.name(s.Index)
-		c.bind(c.states[s.Index].entry)
+		if !c.states[s.Index].freshFirst {
+			c.bind(c.states[s.Index].entry)
+		}
 		last := c.state(s)
 		if last == nil {
 			break
 		}
-		if s = last.To; !c.needsCode(s) || c.masksScan(s) && !last.KeepsMask {
+		if s = last.To; !c.needsCode(s) {
 			c.goOn(last)
 			break
 		}
-		c.keepMask(last)
+		if c.masksScan(s) && !last.KeepsMask {
+			c.states[s.Index].freshFirst = true
+		} else {
+			c.keepMask(last)
+		}
 	}
 	c.flush()
 }

@@ -59,22 +59,22 @@ func (c *compiler) dispatchOthers(edges []*codegen.Edge, possible byteset.Set) {
 		c.jumpByClass(edges)
 		return
 	}
-	for _, e := range edges {
+	last := edges[len(edges)-1]
+	for _, e := range edges[:len(edges)-1] {
 		rest := possible.Minus(e.On)
-		if rest.Empty() {
-			if shared, isNew := c.share(&e.Action); isNew {
-				c.bind(shared)
-				c.act(&e.Action)
-				c.goOn(&e.Action)
-			} else {
-				c.jump(obj.AJMP, shared)
-			}
-			return
-		}
 		c.jump(c.test(e.On.And(possible), rest).yes, c.actionCode(&e.Action))
 		possible = rest
 	}
-	c.jump(obj.AJMP, c.exit)
+	if rest := possible.Minus(last.On); !rest.Empty() {
+		c.jump(c.test(last.On.And(possible), rest).no, c.exit)
+	}
+	if shared, isNew := c.share(&last.Action); isNew {
+		c.bind(shared)
+		c.act(&last.Action)
+		c.goOn(&last.Action)
+	} else {
+		c.jump(obj.AJMP, shared)
+	}
 }
 
 func (c *compiler) jumpByClass(edges []*codegen.Edge) {

@@ -35,7 +35,7 @@ func (c *compiler) scan(s *codegen.State) byteset.Set {
 		c.readByte()
 		return byteset.All
 	case s.Mask != nil:
-		sc.masked(c.states[s.Index].fresh)
+		sc.masked(s)
 	case sc.Ahead != nil:
 		sc.lookingAhead()
 		return byteset.All
@@ -104,13 +104,39 @@ func (sc scanner) loop(atEnd label) {
 	sc.saveFill()
 }
 
-// masked takes the next stop from the mask, and classifies only when that has run out.
-func (sc scanner) masked(fresh label) {
-	found, overshot := sc.newLabel(), sc.newLabel()
-	sc.op(x86.ATZCNTQ, mask, ax)
-	sc.jump(x86.AJCS, fresh)
-	if sc.Kind == codegen.Echo {
-		sc.copyWide(in.at(0), out.at(0))
+// masked takes the next stop from the mask, and classifies only when that has run out. Of the state's two ways in,
+// the one that the code before it needs comes first.
+func (sc scanner) masked(s *codegen.State) {
+	code, found, overshot := &sc.states[s.Index], sc.newLabel(), sc.newLabel()
+	useMask := func() {
+		sc.op(x86.ATZCNTQ, mask, ax)
+		sc.jump(x86.AJCS, code.fresh)
+		if sc.Kind == codegen.Echo {
+			sc.copyWide(in.at(0), out.at(0))
+		}
+	}
+	classify := func() {
+		sc.block(mask)
+		sc.op(x86.AMOVQ, in, maskBase)
+		sc.op(x86.ATZCNTQ, mask, ax)
+	}
+	passBlock := func() { sc.nextBlock(code.fresh, overshot, sc.exit) }
+	if code.freshFirst {
+		sc.bind(code.fresh)
+		classify()
+		sc.jump(x86.AJCS, sc.later(passBlock))
+		sc.laterAt(code.entry, func() {
+			sc.op(x86.AMOVL, imm(s.Index), state)
+			useMask()
+			sc.jump(obj.AJMP, found)
+		})
+	} else {
+		useMask()
+		sc.laterAt(code.fresh, func() {
+			classify()
+			sc.jump(x86.AJCC, found)
+			passBlock()
+		})
 	}
 	sc.bind(found)
 	if sc.Kind == codegen.Echo {
@@ -123,14 +149,6 @@ func (sc scanner) masked(fresh label) {
 	sc.op(x86.ACMPQ, in, inEnd)
 	sc.jump(x86.AJCC, overshot)
 	sc.op(x86.AMOVBLZX, in.at(0), ax)
-
-	sc.laterAt(fresh, func() {
-		sc.block(mask)
-		sc.op(x86.AMOVQ, in, maskBase)
-		sc.op(x86.ATZCNTQ, mask, ax)
-		sc.jump(x86.AJCC, found)
-		sc.nextBlock(fresh, overshot, sc.exit)
-	})
 }
 
 // nextBlock passes a block without stops. Past the end, it takes back what was not input.

@@ -12,7 +12,7 @@ const (
 	lookaheadDepth  = 6   // bytes after the stop that are considered
 	lookaheadTests  = 2   // of which so many are tested
 	lookaheadPairs  = 128 // bounds the work for each of them
-	lookaheadBudget = 400 // false starts followed in all; the states nearest to the first are served first
+	lookaheadBudget = 200 // false starts followed in all; the states nearest to the first are served first
 	rareStop        = 0.004
 )
 

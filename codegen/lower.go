@@ -95,8 +95,10 @@ func (l *lowering) lowerEdges() {
 			}
 			edges = append(edges, e)
 		}
-		slices.SortStableFunc(edges, func(a, b *Edge) int { return cmp.Compare(b.likelihood(), a.likelihood()) })
 		s.Edges = edges
+	}
+	for _, s := range l.States {
+		slices.SortStableFunc(s.Edges, func(a, b *Edge) int { return cmp.Compare(b.likelihood(s), a.likelihood(s)) })
 	}
 }
 

@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
 )
@@ -45,9 +46,10 @@ func (s *State) weight() float64 {
 	return sum
 }
 
-// likelihood ranks a state's edges. One for any other byte is mostly there for bad input.
-func (e *Edge) likelihood() float64 {
-	if e.On.Len() > 128 {
+// likelihood ranks a state's edges. One for any other byte is mostly there for bad input,
+// unless it is the first turn of a loop over the same bytes.
+func (e *Edge) likelihood(from *State) float64 {
+	if e.On.Len() > 128 && (e.To == from || !slices.ContainsFunc(e.To.Edges, func(loop *Edge) bool { return loop.To == e.To && loop.On == e.On })) {
 		return 0.5
 	}
 	return e.weight

@@ -7,7 +7,7 @@ import (
 
 // burst is how many bytes are simulated before the stream looks for its state in the cache again.
 const (
-	burst      = 256
+	burst      = 1024
 	eagerBurst = 3
 )
 

@@ -34,7 +34,7 @@ var Reject = &Transition{}
 
 // variantLimits says how many states with the same leaves there may be before pending output is spilled sooner.
 // Without them, a program that sets n registers to constants could need 2^n states.
-var variantLimits = [...]struct{ states, width int }{{0, symbolicWidth}, {8, 1}, {12, 0}}
+var variantLimits = [...]struct{ states, width int }{{0, symbolicWidth}, {6, 1}, {8, 0}}
 
 // Graph is the part of an SST that has been built. It is a bounded cache, and safe for concurrent use.
 type Graph struct {

@@ -158,19 +158,28 @@ func (s *Stepper) newRound() {
 func (s *Stepper) read(b byte) bool {
 	s.newRound()
 	states, sets, universal := s.m.States, s.m.Sets, s.m.universal
+	next, seen, round := s.next, s.seen, s.round
 	for _, p := range s.paths {
 		state := &states[p.state]
 		if state.Kind != fst.Read || !sets[state.Arg].Has(b) {
 			continue
 		}
-		if state.Echo {
+		if p.state = state.Next; state.Echo {
 			p.entry = s.note(p.entry, Item{Span, s.now, s.now + 1})
 		}
-		s.follow(path{state.Next, p.entry})
-		if universal != nil && universal[state.Next] {
+		// Most reads are followed by another, and a simulation spends its time here.
+		if states[p.state].Kind != fst.Read {
+			s.next = next
+			s.follow(p)
+			next = s.next
+		} else if seen[p.state] != round {
+			seen[p.state], next = round, append(next, p)
+		}
+		if universal != nil && universal[p.state] {
 			break
 		}
 	}
+	s.next, s.work = next, s.work+len(next)
 	if len(s.next) == 0 {
 		return false
 	}
@@ -191,14 +200,15 @@ func (s *Stepper) follow(p path) {
 			continue
 		}
 		s.seen[p.state] = s.round
-		s.work++
 		switch state := &s.m.States[p.state]; state.Kind {
 		case fst.Read, fst.Accept:
 			s.next = append(s.next, p)
 		case fst.Choice:
 			s.todo = append(s.todo, path{state.Alt(), p.entry})
 			p.state = state.Next
+			s.work++
 		default:
+			s.work++
 			p = path{state.Next, s.note(p.entry, s.m.itemOf(state))}
 		}
 	}
