@@ -136,11 +136,18 @@ func (s *stage) lendBuffers(lent []amd64.Buffer) {
 	}
 }
 
+// reclaimBuffers moves each buffer to where the code has swapped it, one cycle at a time.
 func (s *stage) reclaimBuffers(lent []amd64.Buffer) {
-	var before [amd64.MaxBuffers]buffer
-	copy(before[:], s.buffers[:len(lent)])
+	buffers := s.buffers[:len(lent)]
 	for i := range lent {
-		b := before[lent[i].Number]
-		s.buffers[i] = buffer{b.memory[:b.head+int(lent[i].Next-lent[i].Start)], b.head}
+		for to := i; lent[to].Number != uintptr(to); {
+			from := int(lent[to].Number)
+			if lent[to].Number = uintptr(to); from == i {
+				break
+			}
+			buffers[to], buffers[from], to = buffers[from], buffers[to], from
+		}
+		b := &buffers[i]
+		b.memory = b.memory[:b.head+int(lent[i].Next-lent[i].Start)]
 	}
 }

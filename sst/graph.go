@@ -32,10 +32,6 @@ type Transition struct {
 // Reject is the transition for input that no match can continue with.
 var Reject = &Transition{}
 
-// variantLimits says how many states with the same leaves there may be before pending output is spilled sooner.
-// Without them, a program that sets n registers to constants could need 2^n states.
-var variantLimits = [...]struct{ states, width int }{{0, symbolicWidth}, {6, 1}, {8, 0}}
-
 // Graph is the part of an SST that has been built. It is a bounded cache, and safe for concurrent use.
 type Graph struct {
 	*Machine
@@ -48,6 +44,7 @@ type Graph struct {
 	variants map[uint64]int32
 	size     int
 	limit    int
+	ops      int // in all the transitions ever built
 	kept     int // states that outlast a flush
 	keptSize int
 	built    atomic.Int64
@@ -86,8 +83,8 @@ func (g *Graph) States() []*State {
 // Explore builds the states nearest to the first, and reports whether that was all of them.
 // It stops once there are more than the given number, or at a quarter of the limit.
 func (g *Graph) Explore(ctx context.Context, states int) (complete bool, err error) {
-	// Huge trees use the budget up sooner than small ones.
-	const workPerState = 500
+	// Huge trees, and updates that make much code, use the budget up sooner than small ones.
+	const workPerState, opsPerState = 500, 5
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	defer func() { g.kept, g.keptSize = len(g.states), g.size }()
@@ -100,7 +97,7 @@ func (g *Graph) Explore(ctx context.Context, states int) (complete bool, err err
 			if from.Row[class].Load() != nil {
 				continue
 			}
-			if len(g.states) > states || g.stepper.work/workPerState > states || g.size > g.limit/4 {
+			if len(g.states) > states || g.stepper.work/workPerState > states || g.ops/opsPerState > states || g.size > g.limit/4 {
 				return false, nil
 			}
 			g.build(from, set.Min())
@@ -149,20 +146,9 @@ func (g *Graph) Find(t *Tree, add bool) *State {
 
 func (g *Graph) build(from *State, b byte) *Transition {
 	t, alike := Reject, g.alike(&from.Tree, b)
-	for i, limit := range variantLimits {
-		if g.stepper.step(&from.Tree, []byte{b}, limit.width) == 0 {
-			break
-		}
-		hash, leaves := g.stepper.Tree.hash()
-		to := g.lookUp(&g.stepper.Tree, hash)
-		if to == nil && (i+1 == len(variantLimits) || int(g.variants[leaves]) < variantLimits[i+1].states) {
-			to = g.add(&g.stepper.Tree, hash, leaves)
-		}
-		if to != nil {
-			t = g.newTransition(to)
-			t.Loops = to == from && t.canLoop(&t.Update, alike)
-			break
-		}
+	if to := g.successor(from, b); to != nil {
+		t = g.newTransition(to)
+		t.Loops = to == from && t.canLoop(&t.Update, alike)
 	}
 	g.built.Add(1)
 	// A stream can still be in a flushed state. It must not keep newer ones alive.
@@ -182,6 +168,7 @@ func (g *Graph) newTransition(to *State) *Transition {
 	t := &Transition{To: to, Update: Update{Buffers: u.Buffers}, Serial: g.built.Load()}
 	// Not Clone: an empty result would keep the stepper's memory alive.
 	t.Ops, t.Marks = append(t.Ops, u.Ops...), append(t.Marks, u.Marks...)
+	g.ops += len(t.Ops)
 	g.size += 96 + 16*len(t.Ops) + 4*len(t.Marks)
 	if to == nil {
 		return t

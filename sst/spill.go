@@ -2,13 +2,19 @@ package sst
 
 import "slices"
 
-const (
-	// symbolicWidth is enough for most programs to touch no buffer; more multiplies states.
-	symbolicWidth = 4
-	// spillAll is the width at which not even an open span stays symbolic.
-	spillAll = -1
-	// itemsPerWidth lets an edge keep the register actions of a whole record before it needs a tape.
-	itemsPerWidth = 12
+// patience says how much stays symbolic before it is spilled.
+type patience struct {
+	width     int // text items in a row
+	constants int // text items in a row on an edge, if all are constants
+	actions   int // items of an edge, up to its last action
+}
+
+var (
+	// fullPatience is enough for most programs to touch no buffer, and for an edge to keep the register actions of
+	// a whole record. More multiplies states.
+	fullPatience = patience{width: 4, constants: 4, actions: 48}
+	// spillAll keeps not even an open span.
+	spillAll = patience{width: -1}
 )
 
 func (s *Stepper) emit(op Op) {
@@ -67,13 +73,21 @@ func (s *Stepper) appendText(items, text []Item) []Item {
 		return append(items, text...)
 	}
 	closed := len(text)
-	if last := text[closed-1]; last.Kind == Span && last.B == s.now && s.width != spillAll {
+	if last := text[closed-1]; last.Kind == Span && last.B == s.now && s.patience != spillAll {
 		closed--
 	}
 	if closed > 0 {
 		items = append(items, Item{Kind: Buffer, A: s.gather(text[:closed])})
 	}
 	return append(items, text[closed:]...)
+}
+
+// appendEdgeText spares constants. They are mostly what a branch writes if a loop ends here, made anew at each byte.
+func (s *Stepper) appendEdgeText(items, text []Item) []Item {
+	if len(text) <= s.constants && !slices.ContainsFunc(text, func(i Item) bool { return i.Kind != Const }) {
+		return append(items, text...)
+	}
+	return s.appendText(items, text)
 }
 
 // appendEdge appends an edge's items, spilling what has grown too long.
@@ -87,16 +101,16 @@ func (s *Stepper) appendEdge(items, edge []Item) []Item {
 			actionsEnd, taped = i+1, taped || item.Kind == tape
 		}
 	}
-	if actionsEnd > 0 && (taped || actionsEnd > s.width*itemsPerWidth) {
+	if actionsEnd > 0 && (taped || actionsEnd > s.actions) {
 		return s.appendText(append(items, s.record(edge[:actionsEnd])), edge[actionsEnd:])
 	}
 	from := 0
 	for i, item := range edge[:actionsEnd] {
 		if !item.isText() {
-			items, from = append(s.appendText(items, edge[from:i]), item), i+1
+			items, from = append(s.appendEdgeText(items, edge[from:i]), item), i+1
 		}
 	}
-	return s.appendText(items, edge[from:])
+	return s.appendEdgeText(items, edge[from:])
 }
 
 // record puts items, of which the last is an action, on one tape. See Note [Tapes].

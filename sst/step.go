@@ -15,10 +15,10 @@ type Stepper struct {
 	Tree   Tree
 	Update Update
 
-	m     *Machine
-	width int // the most text items in a row that stay symbolic
-	now   Pos // the cursor after the step
-	work  int
+	m *Machine
+	patience
+	now  Pos // the cursor after the step
+	work int
 
 	// The paths, whose items are a log in which each entry points to the one before.
 	log         []entry
@@ -63,7 +63,7 @@ func (s *Stepper) Begin() {
 	for buffer, r := range s.m.Presets {
 		presets.items = append(presets.items, Item{Kind: register, A: r}, Item{Kind: Buffer, A: int32(buffer)})
 	}
-	s.load(&presets, symbolicWidth)
+	s.load(&presets, fullPatience)
 	s.newRound()
 	s.follow(path{state: s.m.Start})
 	s.paths, s.next = s.next, s.paths
@@ -71,10 +71,10 @@ func (s *Stepper) Begin() {
 }
 
 // Step moves a tree over a prefix of input and returns its length. That is 0 only if the first byte is rejected.
-func (s *Stepper) Step(from *Tree, input []byte) int { return s.step(from, input, symbolicWidth) }
+func (s *Stepper) Step(from *Tree, input []byte) int { return s.step(from, input, fullPatience) }
 
-func (s *Stepper) step(from *Tree, input []byte, width int) int {
-	s.load(from, width)
+func (s *Stepper) step(from *Tree, input []byte, p patience) int {
+	s.load(from, p)
 	n, limit := 0, s.work+stepWork
 	for n < len(input) && s.work < limit && s.read(input[n]) {
 		n++
@@ -87,7 +87,7 @@ func (s *Stepper) step(from *Tree, input []byte, width int) int {
 
 // End makes the update for the end of the input, and reports whether the input may end.
 func (s *Stepper) End(from *Tree) bool {
-	s.load(from, symbolicWidth)
+	s.load(from, fullPatience)
 	for _, p := range s.paths {
 		if s.m.States[p.state].Kind == fst.Accept {
 			s.paths = append(s.paths[:0], p)
@@ -114,10 +114,10 @@ func (s *Stepper) settle(marks int) {
 	s.work += len(s.Tree.items)
 }
 
-func (s *Stepper) load(from *Tree, width int) {
-	s.width, s.now = width, Cursor
+func (s *Stepper) load(from *Tree, p patience) {
+	s.patience, s.now = p, Cursor
 	if !s.m.tuning.Has(config.Symbolic) {
-		s.width = spillAll
+		s.patience = spillAll
 	}
 	s.Update = Update{Ops: s.Update.Ops[:0], Marks: s.Update.Marks[:0]}
 	s.log, s.paths = append(s.log[:0], entry{}), s.paths[:0]

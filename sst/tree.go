@@ -182,6 +182,7 @@ func (s *Stepper) renumberMarks(marks int) {
 }
 
 // renumberBuffers numbers the tree's buffers in order of appearance, and empties the others.
+// The registers' come first: they last longest, and so are not moved as the others come and go.
 func (s *Stepper) renumberBuffers() {
 	n := len(s.full)
 	place, holder := s.zeroPlaces(n), s.order[:0]
@@ -189,7 +190,12 @@ func (s *Stepper) renumberBuffers() {
 		place[b], holder = b, append(holder, b)
 	}
 	var used int32
-	for i, item := range s.Tree.items {
+	for i := range s.Tree.items {
+		i += s.Tree.edges
+		if i >= len(s.Tree.items) {
+			i -= len(s.Tree.items)
+		}
+		item := s.Tree.items[i]
 		if !item.inBuffer() {
 			continue
 		}

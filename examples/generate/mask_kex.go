@@ -97,241 +97,241 @@ s1:
 			goto s15
 		}
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s2
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:2], in[p-1:][:2])
 				o += 2
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s2
 		}
 	}
 	return 1, p, o
 s2:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s3
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:3], in[p-2:][:3])
 				o += 3
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s3
 		}
 	}
 	return 2, p, o
 s3:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s4
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:4], in[p-3:][:4])
 				o += 4
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s4
 		}
 	}
 	return 3, p, o
 s4:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s5
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:5], in[p-4:][:5])
 				o += 5
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s5
 		}
 	}
 	return 4, p, o
 s5:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s6
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:6], in[p-5:][:6])
 				o += 6
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s6
 		}
 	}
 	return 5, p, o
 s6:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s7
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:7], in[p-6:][:7])
 				o += 7
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s7
 		}
 	}
 	return 6, p, o
 s7:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s8
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:8], in[p-7:][:8])
 				o += 8
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s8
 		}
 	}
 	return 7, p, o
 s8:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s9
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:9], in[p-8:][:9])
 				o += 9
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s9
 		}
 	}
 	return 8, p, o
 s9:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s10
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:10], in[p-9:][:10])
 				o += 10
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s10
 		}
 	}
 	return 9, p, o
 s10:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s11
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:11], in[p-10:][:11])
 				o += 11
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s11
 		}
 	}
 	return 10, p, o
 s11:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s12
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:12], in[p-11:][:12])
 				o += 12
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s12
 		}
 	}
 	return 11, p, o
 s12:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s13
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:13], in[p-12:][:13])
 				o += 13
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s13
 		}
 	}
 	return 12, p, o
 s13:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s14
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:14], in[p-13:][:14])
 				o += 14
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s14
 		}
 	}
 	return 13, p, o
 s14:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
-			p++
-			goto s15
-		default:
+		case c-'0' > 9:
 			if o < outputFull {
 				copy(out[o:][:15], in[p-14:][:15])
 				o += 15
 				p++
 				goto s0
 			}
+		default:
+			p++
+			goto s15
 		}
 	}
 	return 14, p, o
 s15:
 	if p < end {
 		switch c := in[p]; {
-		case c-'0' <= 9:
+		case c-'0' > 9:
 			if o < outputFull {
-				copy(out[o:][:12], "************")
-				copy(out[o+12:][:4], in[p-3:][:4])
+				copy(out[o:][:16], in[p-15:][:16])
 				o += 16
 				p++
 				goto s0
 			}
 		default:
 			if o < outputFull {
-				copy(out[o:][:16], in[p-15:][:16])
+				copy(out[o:][:12], "************")
+				copy(out[o+12:][:4], in[p-3:][:4])
 				o += 16
 				p++
 				goto s0
@@ -354,68 +354,68 @@ var kxmask_stage1 = &kxmask_Machine{
 		"1",
 		"0 1 -1 0 0 0 1",
 		"0 1 -1 0 -1 0 0",
-		"2",
 		"0 1 -1 0 -1 0 1",
+		"2",
 		"0 1 -1 0 -2 0 0",
-		"3",
 		"0 1 -1 0 -2 0 1",
+		"3",
 		"0 1 -1 0 -3 0 0",
-		"4",
 		"0 1 -1 0 -3 0 1",
+		"4",
 		"0 1 -1 0 -4 0 0",
-		"5",
 		"0 1 -1 0 -4 0 1",
+		"5",
 		"0 1 -1 0 -5 0 0",
-		"6",
 		"0 1 -1 0 -5 0 1",
+		"6",
 		"0 1 -1 0 -6 0 0",
-		"7",
 		"0 1 -1 0 -6 0 1",
+		"7",
 		"0 1 -1 0 -7 0 0",
-		"8",
 		"0 1 -1 0 -7 0 1",
+		"8",
 		"0 1 -1 0 -8 0 0",
-		"9",
 		"0 1 -1 0 -8 0 1",
+		"9",
 		"0 1 -1 0 -9 0 0",
-		"10",
 		"0 1 -1 0 -9 0 1",
+		"10",
 		"0 1 -1 0 -10 0 0",
-		"11",
 		"0 1 -1 0 -10 0 1",
+		"11",
 		"0 1 -1 0 -11 0 0",
-		"12",
 		"0 1 -1 0 -11 0 1",
+		"12",
 		"0 1 -1 0 -12 0 0",
-		"13",
 		"0 1 -1 0 -12 0 1",
+		"13",
 		"0 1 -1 0 -13 0 0",
-		"14",
 		"0 1 -1 0 -13 0 1",
+		"14",
 		"0 1 -1 0 -14 0 0",
-		"15",
 		"0 1 -1 0 -14 0 1",
+		"15",
 		"0 1 -1 0 -15 0 0",
-		"0 0 -1 0 12 0 0 1 -1 0 -3 0 1",
 		"0 1 -1 0 -15 0 1",
+		"0 0 -1 0 12 0 0 1 -1 0 -3 0 1",
 	},
 	States: []string{
 		"1 0 0 2 4 3",
-		"1 0 1 5 7 6",
-		"1 0 2 8 10 9",
-		"1 0 3 11 13 12",
-		"1 0 4 14 16 15",
-		"1 0 5 17 19 18",
-		"1 0 6 20 22 21",
-		"1 0 7 23 25 24",
-		"1 0 8 26 28 27",
-		"1 0 9 29 31 30",
-		"1 0 10 32 34 33",
-		"1 0 11 35 37 36",
-		"1 0 12 38 40 39",
-		"1 0 13 41 43 42",
-		"1 0 14 44 46 45",
-		"1 0 15 47 49 48",
+		"1 0 1 5 6 7",
+		"1 0 2 8 9 10",
+		"1 0 3 11 12 13",
+		"1 0 4 14 15 16",
+		"1 0 5 17 18 19",
+		"1 0 6 20 21 22",
+		"1 0 7 23 24 25",
+		"1 0 8 26 27 28",
+		"1 0 9 29 30 31",
+		"1 0 10 32 33 34",
+		"1 0 11 35 36 37",
+		"1 0 12 38 39 40",
+		"1 0 13 41 42 43",
+		"1 0 14 44 45 46",
+		"1 0 15 47 48 49",
 	},
 	Code: kxmask_code1,
 }

@@ -2,6 +2,7 @@ package funcs
 
 import (
 	"encoding/json"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -31,6 +32,18 @@ func TestJSONDecodesToItsInput(t *testing.T) {
 		var decoded string
 		require.NoError(t, json.Unmarshal([]byte(`"`+apply(t, "json", string(r))+`"`), &decoded))
 		assert.Equal(t, string(r), decoded)
+	}
+}
+
+func TestJSONEscapesAByteWhereverItIsInAWord(t *testing.T) {
+	for b := range 256 {
+		alone := apply(t, "json", string([]byte{byte(b)}))
+		for before := range 18 {
+			for _, after := range []int{0, 1, 7, 8, 9} {
+				head, tail := strings.Repeat("x", before), strings.Repeat("y", after)
+				require.Equal(t, head+alone+tail, apply(t, "json", head+string([]byte{byte(b)})+tail))
+			}
+		}
 	}
 }
 
