@@ -170,7 +170,7 @@ func (c *compiler) gate() {
 	c.op(x86.AMOVQ, frame.at(frameInEnd), inEnd)
 	c.op(x86.AMOVQ, frame.at(frameOut), out)
 	c.op(x86.AMOVQ, frame.at(frameOutLimit), outLimit)
-	c.op(x86.AXORL, mask, mask)
+	c.dropMask()
 	c.op(x86.AMOVQ, frame.at(frameEntry), ax)
 	c.op(obj.AJMP, ax)
 }
@@ -281,6 +281,12 @@ func (c *compiler) keepMask(a *codegen.Action) {
 			c.op(x86.ABLSRQ, mask, mask)
 		}
 	default:
-		c.op(x86.AXORL, mask, mask)
+		c.dropMask()
 	}
+}
+
+// dropMask leaves no stops, and a block that the cursor is far beyond.
+func (c *compiler) dropMask() {
+	c.op(x86.AXORL, mask, mask)
+	c.op(x86.AXORL, maskBase, maskBase)
 }

@@ -107,10 +107,10 @@ func (sc scanner) loop(atEnd label) {
 // masked takes the next stop from the mask, and classifies only when that has run out. Of the state's two ways in,
 // the one that the code before it needs comes first.
 func (sc scanner) masked(s *codegen.State) {
-	code, found, overshot := &sc.states[s.Index], sc.newLabel(), sc.newLabel()
+	code, found, runOut, overshot := &sc.states[s.Index], sc.newLabel(), sc.newLabel(), sc.newLabel()
 	useMask := func() {
 		sc.op(x86.ATZCNTQ, mask, ax)
-		sc.jump(x86.AJCS, code.fresh)
+		sc.jump(x86.AJCS, runOut)
 		if sc.Kind == codegen.Echo {
 			sc.copyWide(in.at(0), out.at(0))
 		}
@@ -129,26 +129,48 @@ func (sc scanner) masked(s *codegen.State) {
 			sc.op(x86.AMOVL, imm(s.Index), state)
 			useMask()
 			sc.jump(obj.AJMP, found)
+			sc.bind(runOut)
+			sc.leaveBlock(code.fresh, overshot)
+			sc.jump(obj.AJMP, code.fresh)
 		})
 	} else {
 		useMask()
-		sc.laterAt(code.fresh, func() {
+		sc.laterAt(runOut, func() {
+			sc.leaveBlock(code.fresh, overshot)
+			sc.bind(code.fresh)
 			classify()
 			sc.jump(x86.AJCC, found)
 			passBlock()
 		})
 	}
 	sc.bind(found)
+	sc.moveTo(maskBase.at(0).plus(ax, 1), overshot)
+	sc.op(x86.AMOVBLZX, in.at(0), ax)
+}
+
+// leaveBlock moves to the end of a block whose stops are used up, unless the cursor has left it. The processor then
+// knows where the next block is before it knows the last stop, and classifies both at once.
+func (sc scanner) leaveBlock(left, overshot label) {
+	sc.op(x86.ALEAQ, maskBase.at(blockSize), ax)
+	sc.op(x86.ACMPQ, in, ax)
+	sc.jump(x86.AJHI, left)
+	if sc.Kind == codegen.Echo {
+		sc.copyWide(in.at(0), out.at(0))
+	}
+	sc.moveTo(ax.at(0), overshot)
+}
+
+// moveTo moves the cursor over bytes that have been copied, if they need to be.
+func (sc scanner) moveTo(place operand, overshot label) {
 	if sc.Kind == codegen.Echo {
 		sc.op(x86.ASUBQ, in, out)
 	}
-	sc.op(x86.ALEAQ, maskBase.at(0).plus(ax, 1), in)
+	sc.op(x86.ALEAQ, place, in)
 	if sc.Kind == codegen.Echo {
 		sc.op(x86.AADDQ, in, out)
 	}
 	sc.op(x86.ACMPQ, in, inEnd)
 	sc.jump(x86.AJCC, overshot)
-	sc.op(x86.AMOVBLZX, in.at(0), ax)
 }
 
 // nextBlock passes a block without stops. Past the end, it takes back what was not input.
