@@ -254,7 +254,7 @@ func (s *stage) Fill(n int, end bool) {
 }
 
 func (s *stage) Reset(presets map[string]string) {
-	s.window.reset()
+	s.reset()
 	for i := range s.buffers {
 		s.buffers[i].clear()
 	}
