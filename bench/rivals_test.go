@@ -127,3 +127,18 @@ func TestRivalsDoTheSameJob(t *testing.T) {
 		})
 	}
 }
+
+// BenchmarkReplace gives Replace and regexp.ReplaceAll the patterns of the redact workload.
+func BenchmarkReplace(b *testing.B) {
+	const pattern, template = `[A-Za-z0-9._+-]+@` + domain + `|` + ipv4 + `|Bearer [A-Za-z0-9._-]+`, "<hidden>"
+	input, re := workload.Named("redact").Input(inputSize), regexp.MustCompile(pattern)
+	b.Run("theirs", func(b *testing.B) {
+		b.SetBytes(int64(len(input)))
+		for b.Loop() {
+			re.ReplaceAll(input, []byte(template))
+		}
+	})
+	b.Run("kx", func(b *testing.B) {
+		stream(b, kleenex.Replace([]kleenex.Pair{{Pattern: pattern, Template: template}}), input)
+	})
+}

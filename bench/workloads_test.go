@@ -155,3 +155,13 @@ func TestWorkloadsAgreeOnEveryEngineAndInEveryStyle(t *testing.T) {
 		})
 	}
 }
+
+// BenchmarkExamples runs programs that were written to be thorough rather than fast.
+func BenchmarkExamples(b *testing.B) {
+	for _, c := range [][2]string{
+		{"redact", "redact"}, {"redact-hash", "redact"}, {"strip-ansi", "strip_ansi"}, {"clf2json", "clf2json"},
+		{"csv-columns", "csv_cut"}, {"csv2json", "csv_cut"}, {"json2sql", "json2sql"},
+	} {
+		b.Run(c[0], func(b *testing.B) { stream(b, compile(b, "../examples", c[0]), workload.Named(c[1]).Input(inputSize)) })
+	}
+}

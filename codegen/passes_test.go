@@ -1,6 +1,7 @@
 package codegen
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -67,6 +68,16 @@ func TestPassesThatSaveStates(t *testing.T) {
 			require.Len(t, lower(t, c.src, c.pass).States, c.without)
 		})
 	}
+}
+
+func TestOptionalRegistersDoNotMultiplyStates(t *testing.T) {
+	var set, write string
+	for _, r := range "abcdefghijkl" {
+		set, write = set+fmt.Sprintf(`%c@/[a-z]*/ ~/,/ `, r), write+fmt.Sprintf(`!%c /[0-9]/ `, r)
+	}
+	p := lower(t, "main := "+set+"("+write+`/\n/)*`, 0)
+	require.Less(t, len(p.States), 300, "each register may be empty, which could make 4,096 variants of a state")
+	require.NotContains(t, p.String(), "record on")
 }
 
 func TestARunStopsAtARealChoice(t *testing.T) {

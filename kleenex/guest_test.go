@@ -76,6 +76,12 @@ func TestStreamsRunUnderEverythingTheRuntimeDoes(t *testing.T) {
 				assert.NoError(t, err)
 				assert.NoError(t, w.Close())
 				assert.True(t, bytes.Equal(want, got), c.name)
+				got = got[:0]
+				for line := range bytes.Lines(input) {
+					got, err = p.Append(got, line)
+					assert.NoError(t, err)
+				}
+				assert.True(t, bytes.Equal(want, got), c.name)
 			})
 		}
 		streams.Wait()

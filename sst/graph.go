@@ -2,6 +2,7 @@ package sst
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -82,9 +83,19 @@ func (g *Graph) States() []*State {
 
 // Explore builds the states nearest to the first, and reports whether that was all of them.
 // It stops once there are more than the given number, or at a quarter of the limit.
+// Huge trees, and updates that would make much machine code, use the budget up sooner.
 func (g *Graph) Explore(ctx context.Context, states int) (complete bool, err error) {
-	// Huge trees, and updates that make much code, use the budget up sooner than small ones.
-	const workPerState, opsPerState = 500, 5
+	const opsPerState = 5
+	return g.explore(ctx, states, opsPerState*states)
+}
+
+// ExploreAll is Explore for a caller that needs all the states, however large their updates.
+func (g *Graph) ExploreAll(ctx context.Context, states int) (complete bool, err error) {
+	return g.explore(ctx, states, math.MaxInt)
+}
+
+func (g *Graph) explore(ctx context.Context, states, ops int) (complete bool, err error) {
+	const workPerState = 500
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	defer func() { g.kept, g.keptSize = len(g.states), g.size }()
@@ -97,7 +108,7 @@ func (g *Graph) Explore(ctx context.Context, states int) (complete bool, err err
 			if from.Row[class].Load() != nil {
 				continue
 			}
-			if len(g.states) > states || g.stepper.work/workPerState > states || g.ops/opsPerState > states || g.size > g.limit/4 {
+			if len(g.states) > states || g.stepper.work/workPerState > states || g.ops > ops || g.size > g.limit/4 {
 				return false, nil
 			}
 			g.build(from, set.Min())

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// mostFilledRegisters leaves some of the buffers that native code has for other text.
+const mostFilledRegisters = 16
+
 // value is a register that is not empty. A stepper keeps them in order of number.
 type value struct {
 	register int32
@@ -34,9 +37,18 @@ func (s *Stepper) loadValues(from *Tree) {
 // appendValues appends the open captures, and the registers that a path or a pending action can still read.
 func (s *Stepper) appendValues(items []Item) []Item {
 	edges := items
+	needed := func(r int32) bool {
+		return slices.ContainsFunc(s.paths, func(p path) bool { return s.m.live.has(p.state, r) }) ||
+			slices.ContainsFunc(edges, func(i Item) bool { return i.Kind == tape || i.Kind == Write && i.A == r })
+	}
+	// Where states have many variants, they should not also differ in which registers are empty.
+	for r := int32(0); s.width <= 0 && r < min(int32(len(s.m.Registers)), mostFilledRegisters); r++ {
+		if _, found := s.findRegister(r); !found && needed(r) {
+			s.setRegister(r, []Item{{Kind: Buffer, A: s.newBuffer()}})
+		}
+	}
 	for _, v := range s.registers {
-		if slices.ContainsFunc(s.paths, func(p path) bool { return s.m.live.has(p.state, v.register) }) ||
-			slices.ContainsFunc(edges, func(i Item) bool { return i.Kind == tape || i.Kind == Write && i.A == v.register }) {
+		if needed(v.register) {
 			items = s.appendText(append(items, Item{Kind: register, A: v.register}), v.text)
 		}
 	}

@@ -71,7 +71,7 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 	var called []string
 	for _, t := range stages {
 		graph := sst.NewGraph(sst.NewMachine(t, tuning), graphLimit/len(stages))
-		complete, err := graph.Explore(ctx, states)
+		complete, err := graph.ExploreAll(ctx, states)
 		if err != nil {
 			return nil, err
 		}
