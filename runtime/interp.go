@@ -16,12 +16,16 @@ func (s *stage) interpret(stop int) {
 		if t == nil || t.To == nil {
 			return
 		}
-		if !s.takeRun(stop) {
+		from := s.cursor
+		for s.hasRoom() && s.takeRun(stop) {
+			continue
+		}
+		if s.cursor == from {
 			if s.state = t.To; !s.applyShort(t) && !s.apply(&t.Update, 1) {
 				return
 			}
 		}
-		if len(s.out) >= cap(s.out)/2 || s.fuel <= 0 {
+		if !s.hasRoom() || s.fuel <= 0 {
 			return
 		}
 	}

@@ -34,7 +34,7 @@ func (l *lines) Next() (out []byte, hungry bool, err error) {
 	l.dropGiven()
 	for work := 0; work < blockSize && err == nil; {
 		if l.line == nil && l.shortcut != nil && l.presets == nil {
-			work += l.takeShortcuts()
+			work += l.runShortLines()
 		}
 		if l.line == nil && !l.beginLine() {
 			if hungry = !l.ending; l.ending {
@@ -76,33 +76,33 @@ func (l *lines) checkHeld(n int) error {
 	return nil
 }
 
-// takeShortcuts does whole lines until one needs a stream, or there is a block of output. It returns the work done.
-func (l *lines) takeShortcuts() int {
-	c, before := shortcuts.Get().(*shortcut), len(l.out)
-	for len(l.out)-before < blockSize {
-		i := bytes.IndexByte(l.in[l.searched:], '\n')
-		if i < 0 {
+// runShortLines does whole lines until one needs a stream, or there is a block of output. It returns the work done.
+func (l *lines) runShortLines() int {
+	c := l.takeShortcut()
+	rest, out, searched := l.in[l.start:], l.out, l.searched-l.start
+	for ok := true; ok && len(out)-len(l.out) < blockSize; {
+		end := bytes.IndexByte(rest[searched:], '\n')
+		if end < 0 {
 			break
 		}
-		l.searched += i
-		l.line = l.in[l.start : l.searched+1]
-		// For the while, the carriage return of a CRLF is the newline.
-		text := l.line[:len(l.line)+1-l.lineEnd()]
-		last := text[len(text)-1]
-		text[len(text)-1] = '\n'
-		out, ok := c.appendInPlace(l.shortcut, l.out, text)
-		if text[len(text)-1] = last; !ok {
-			break
+		if end += searched; end > 0 && rest[end-1] == '\r' {
+			// For the while, the carriage return is the newline.
+			rest[end-1] = '\n'
+			start := len(out)
+			out, ok = c.appendInPlace(out, rest[:end])
+			out, rest[end-1] = withCarriageReturns(out, start), '\r'
+		} else {
+			out, ok = c.appendInPlace(out, rest[:end+1])
 		}
-		l.out = out
-		if l.searched++; last == '\r' {
-			l.restoreLineEnd()
+		if ok {
+			rest, searched, l.done = rest[end+1:], 0, l.done+1
 		}
-		l.nextLine()
 	}
-	l.line = nil
 	c.release(l.config.Stats)
-	return len(l.out) - before
+	start, work := len(l.in)-len(rest), len(out)-len(l.out)
+	l.offset += int64(start - l.start)
+	l.start, l.searched, l.out, l.decided = start, start+searched, out, len(out)
+	return work
 }
 
 func (l *lines) beginLine() bool {
@@ -148,32 +148,33 @@ func (l *lines) endLine(err error) error {
 	} else if err = l.fail(err); err != nil {
 		return err
 	}
-	l.nextLine()
+	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
+	l.line, l.decided = nil, len(l.out)
 	return nil
 }
 
-func (l *lines) nextLine() {
-	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
-	l.line, l.decided = nil, len(l.out)
+func (l *lines) restoreLineEnd() {
+	switch l.lineEnd() {
+	case 0:
+		l.out = l.out[:l.decided+len(bytes.TrimSuffix(l.out[l.decided:], []byte{'\n'}))]
+	case 2:
+		l.out = withCarriageReturns(l.out, l.decided)
+	}
 }
 
-func (l *lines) restoreLineEnd() {
-	switch own := l.out[l.decided:]; l.lineEnd() {
-	case 0:
-		l.out = l.out[:l.decided+len(bytes.TrimSuffix(own, []byte{'\n'}))]
-	case 2:
-		// The converted text is built after the original, and then takes its place.
-		end := len(l.out)
-		for part := range bytes.Lines(own) {
-			text, isLine := bytes.CutSuffix(part, []byte{'\n'})
-			if l.out = appendInSteps(l.out, text); isLine && !bytes.HasSuffix(text, []byte{'\r'}) {
-				l.out = append(l.out, '\r')
-			}
-			l.out = append(l.out, part[len(text):]...)
+// withCarriageReturns makes every line end from start on a CRLF.
+// The converted text is built after the original, and then takes its place.
+func withCarriageReturns(out []byte, start int) []byte {
+	end := len(out)
+	for part := range bytes.Lines(out[start:]) {
+		text, isLine := bytes.CutSuffix(part, []byte{'\n'})
+		if out = appendInSteps(out, text); isLine && !bytes.HasSuffix(text, []byte{'\r'}) {
+			out = append(out, '\r')
 		}
-		copyInSteps(l.out[l.decided:], l.out[end:])
-		l.out = l.out[:len(l.out)-len(own)]
+		out = append(out, part[len(text):]...)
 	}
+	copyInSteps(out[start:], out[end:])
+	return out[:len(out)-(end-start)]
 }
 
 func (l *lines) fail(err error) error {

@@ -26,6 +26,7 @@ const (
 
 // shortcut is the memory for an attempt. Nothing in it is shown to a caller but the output.
 type shortcut struct {
+	engines []*engine
 	frame   amd64.Frame
 	texts   [2][]byte // each stage reads one and writes the other
 	buffers []byte
@@ -55,18 +56,24 @@ func shortcutEngines(engines []*engine, c *config.Config) []*engine {
 	return engines
 }
 
+func (l *loaded) takeShortcut() *shortcut {
+	c := shortcuts.Get().(*shortcut)
+	c.engines = l.shortcut
+	return c
+}
+
 func (c *shortcut) release(stats *config.Stats) {
 	if stats != nil {
 		stats.NativeBytes.Add(c.read)
 	}
-	c.read = 0
+	c.engines, c.read = nil, 0
 	shortcuts.Put(c)
 }
 
 // appendShort is Append by the shortcut.
 func (p *Program) appendShort(dst, src []byte) ([]byte, bool) {
-	c := shortcuts.Get().(*shortcut)
-	out, ok := c.appendCopy(p.shortcut, dst, c.texts[1][:copy(c.texts[1], src)])
+	c := p.takeShortcut()
+	out, ok := c.appendCopy(dst, c.texts[1][:copy(c.texts[1], src)])
 	if stats := p.config.Stats; stats != nil {
 		stats.OutputBytes.Add(int64(len(out) - len(dst)))
 	}
@@ -75,24 +82,24 @@ func (p *Program) appendShort(dst, src []byte) ([]byte, bool) {
 }
 
 // appendCopy appends the output for a whole input, which must be on the heap. If it fails, it returns dst.
-func (c *shortcut) appendCopy(engines []*engine, dst, text []byte) ([]byte, bool) {
-	out, ok := c.run(engines, c.texts[(len(engines)-1)&1][:0], text)
+func (c *shortcut) appendCopy(dst, text []byte) ([]byte, bool) {
+	out, ok := c.run(c.texts[(len(c.engines)-1)&1][:0], text)
 	return append(dst, out...), ok
 }
 
 // appendInPlace is appendCopy for a dst on the heap, whose spare capacity may be filled with text of any origin.
-func (c *shortcut) appendInPlace(engines []*engine, dst, text []byte) ([]byte, bool) {
+func (c *shortcut) appendInPlace(dst, text []byte) ([]byte, bool) {
 	if cap(dst)-len(dst) < shortcutText {
-		return c.appendCopy(engines, dst, text)
+		return c.appendCopy(dst, text)
 	}
-	return c.run(engines, dst, text)
+	return c.run(dst, text)
 }
 
-func (c *shortcut) run(engines []*engine, dst, text []byte) ([]byte, bool) {
+func (c *shortcut) run(dst, text []byte) ([]byte, bool) {
 	read := 0
-	for i, e := range engines {
+	for i, e := range c.engines {
 		output := dst
-		if i+1 < len(engines) {
+		if i+1 < len(c.engines) {
 			output = c.texts[i&1][:0]
 		}
 		if read += len(text); len(text) > longestShortcut || cap(text)-len(text) < amd64.Slack {

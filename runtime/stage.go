@@ -92,6 +92,9 @@ func (s *stage) Next() (out []byte, hungry bool, err error) {
 // busy reports whether the output was full before all that is decided had been written.
 func (s *stage) busy() bool { return s.stalled != nil || len(s.unwritten) > 0 }
 
+// hasRoom reports whether the output is less than half full, as it must be for a tier to start.
+func (s *stage) hasRoom() bool { return len(s.out) < cap(s.out)/2 }
+
 // resume finishes what was begun, and reports whether it could.
 func (s *stage) resume() bool {
 	if !s.begun {
@@ -119,7 +122,7 @@ func (s *stage) advance() {
 	// Reading a quarter of the limit at a time keeps the limit true to within that.
 	stop := start + min(s.end-start, cap(s.out)/4, s.config.Limits.Buffer/4+1)
 	var work tally
-	for s.cursor < stop && s.err == nil && !s.busy() && s.fuel > 0 && len(s.out) < cap(s.out)/2 {
+	for s.cursor < stop && s.err == nil && !s.busy() && s.fuel > 0 && s.hasRoom() {
 		s.run(stop, &work)
 	}
 	if !s.complete {
@@ -157,7 +160,7 @@ func (s *stage) run(stop int, work *tally) {
 	} else {
 		s.interpret(stop)
 	}
-	if s.cursor == stop || s.err != nil || s.busy() || len(s.out) >= cap(s.out)/2 {
+	if s.cursor == stop || s.err != nil || s.busy() || !s.hasRoom() {
 		return
 	}
 	s.fuel -= stepFuel
