@@ -184,3 +184,8 @@ func TestRejectsWhatItWouldMisread(t *testing.T) {
 		require.ErrorAs(t, err, &rejection, "%s on %q", c.file, c.input)
 	}
 }
+
+func TestTheREADMEShowsWhatItsFirstCommandWrites(t *testing.T) {
+	const command = "$ go run ./cmd/kxrun examples/redact.kex examples/sample.log\n"
+	require.Contains(t, read(t, "../README.md"), command+run(t, load(t, "redact.kex"), read(t, "sample.log"))+"```")
+}
