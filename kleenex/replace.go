@@ -24,6 +24,8 @@ type Pair struct {
 // ReplaceAll allows is an error: a template that uses a name which several groups
 // have, if more than one of them can take part in the same match.
 //
+// With [WithLines], each line is searched alone and without its line end, as by sed.
+//
 // Like [Compile], it never returns nil. A bad pattern gives a [*CompileError].
 func Replace(pairs []Pair, opts ...Option) *Program {
 	converted := make([]replace.Pair, len(pairs))

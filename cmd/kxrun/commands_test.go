@@ -59,6 +59,10 @@ func TestReplace(t *testing.T) {
 		{[]string{"-p", "a{1,2}", "-t", "", "-p", "-", "-t", "-,"}, "aa-b", "-,b"},
 		{[]string{"--", "-x", "-y"}, "a-x", "a-y"},
 		{[]string{"--lines", `^a`, "b"}, "aa\r\naa", "ba\r\nba"},
+		{[]string{"--lines", `$`, ";"}, "a\n\r\nb", "a;\n;\r\nb;"},
+		{[]string{"--lines", `(?m)^`, "> "}, "a\nb\n", "> a\n> b\n"},
+		{[]string{"--lines", `\s+$`, ""}, "a  \nb \r\n", "a\nb\r\n"},
+		{[]string{"--lines", `x*`, "-"}, "ab\n", "-a-b-\n"},
 	} {
 		assert.Equal(t, outcome{stdout: c.want}, invoke(c.input, append([]string{"replace"}, c.args...)...), c.args)
 	}
@@ -84,7 +88,7 @@ func TestReplaceMistakes(t *testing.T) {
 	got := invoke("a", "replace", "(a)", "<$1x>")
 	assert.Equal(t, "<>", got.stdout)
 	assert.Regexp(t, `warning: the pattern has no group "1x".*\n.*\$\{1\}x`, got.stderr)
-	assert.Contains(t, invoke("a\n", "replace", "--lines", "a$", "b").stderr, "write (?m:$)")
+	assert.Contains(t, invoke("a", "replace", "(a)", `\1`).stderr, "write $1")
 	assert.Equal(t, outcome{stdout: "ab\r\nb"}, invoke("aa\r\na", "replace", "--lines", "a(?m:$)", "b"))
 }
 

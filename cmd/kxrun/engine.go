@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -154,7 +155,11 @@ func (f *engineFlags) preset(p *kleenex.Program) (*kleenex.Program, error) {
 func (f *engineFlags) run(j *job, flt filter) error {
 	j.byLine = f.lineMode() != ""
 	start := time.Now()
-	err := j.run(flt.Transform)
+	t := flt.Transform
+	if j.inPlace && f.onReject == kleenex.SkipLine {
+		t = f.refusingToEmpty(t)
+	}
+	err := j.run(t)
 	elapsed := time.Since(start)
 	if isClosedPipe(err) {
 		return err
@@ -166,4 +171,17 @@ func (f *engineFlags) run(j *job, flt filter) error {
 		printStats(j.con.stderr, flt.Info(), &f.stats, j.bytesRead, elapsed)
 	}
 	return err
+}
+
+// refusingToEmpty fails where skipped lines leave nothing of a file, which mostly means that the program is wrong.
+func (f *engineFlags) refusingToEmpty(t transform) transform {
+	return func(r io.Reader, w io.Writer) error {
+		written, skipped := f.stats.OutputBytes.Load(), f.stats.RejectedLines.Load()
+		err := t(r, w)
+		if err == nil && f.stats.OutputBytes.Load() == written && f.stats.RejectedLines.Load() > skipped {
+			return withHint(errors.New("skipping the rejected lines would leave nothing, so the file is left as it is"),
+				"run without -i and --on-reject to see why they are rejected")
+		}
+		return err
+	}
 }

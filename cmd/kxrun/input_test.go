@@ -85,6 +85,7 @@ func TestRemediesAreNamedAndWork(t *testing.T) {
 	}
 	assert.Contains(t, invoke("1\r2\r", "--lines", "-e", numbers).stderr, "not part of a CRLF")
 	assert.Contains(t, invoke(utf8BOM+"1\n2\n", "--on-reject=skip", "-e", numbers).stderr, "byte order mark")
+	assert.Contains(t, invoke("a\n", "--lines", "-e", `main := /a/`).stderr, `end the program with /\n/`)
 	assert.NotContains(t, invoke("1,", "-e", numbers).stderr, "hint", "a newline would not help")
 }
 

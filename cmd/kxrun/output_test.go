@@ -32,6 +32,14 @@ func TestInPlaceGoesOnAfterAFailure(t *testing.T) {
 	assert.Equal(t, map[string]string{"a": "1;2\n", "bad": "3,4\nx", "b": "5;6\n"}, folder(t))
 }
 
+func TestInPlaceDoesNotSkipAWholeFile(t *testing.T) {
+	inFolder(t, map[string]string{"words": "a\nb\n", "mixed": "a\n1\n"})
+	got := invoke("", "-i", "--on-reject=skip", "-e", numbers, "words", "mixed")
+	assert.Equal(t, exitTrouble, got.status)
+	assert.Contains(t, got.stderr, "words: skipping the rejected lines would leave nothing")
+	assert.Equal(t, map[string]string{"words": "a\nb\n", "mixed": "1\n"}, folder(t))
+}
+
 func TestInPlaceLeavesAnUnchangedFileUntouched(t *testing.T) {
 	long := strings.Repeat("a", 1<<17)
 	inFolder(t, map[string]string{"same": long, "late": long + "1"})

@@ -7,6 +7,12 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
+func TestHintsForOtherLanguages(t *testing.T) {
+	inFolder(t, map[string]string{"nest.peg": `main := /\(/ main* /\)/`})
+	assert.Contains(t, invoke("", "check", "nest.peg").stderr, `runs with "kxrun peg"`)
+	assert.Contains(t, invoke("", "-e", `main := /a/i`).stderr, "start the regex with (?i)")
+}
+
 func TestParseAndPEGCommands(t *testing.T) {
 	const (
 		brackets = `main := ~/\(/ "[" main* ~/\)/ "]"`

@@ -81,6 +81,8 @@ func (j *job) remedy(r *kleenex.RejectError, in *input) string {
 		return `this carriage return is not part of a CRLF: if it ends a line, convert the input with "tr '\r' '\n'"`
 	case !r.AtEnd && r.Found == '\r':
 		return `this is a carriage return, as in Windows line ends (CRLF): use --lines, or match /\r?\n/`
+	case !r.AtEnd && r.Found == '\n' && r.CanEnd && j.byLine:
+		return `with --lines, each line ends in a newline: end the program with /\n/`
 	case r.AtEnd && r.Column > 1 && !j.byLine && slices.Contains(r.Expected, '\n'):
 		return "the last line has no newline: use --lines, or add one"
 	case j.decode != nil:

@@ -57,7 +57,7 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 			return p.Err()
 		}
 		for _, pair := range list {
-			warnOfPitfalls(con, pair, engine.lines)
+			warnOfPitfalls(con, pair)
 		}
 		return engine.run(j, p)
 	}
@@ -96,8 +96,8 @@ func (f *pairFlags) read(cmd *cobra.Command, args []string) ([]kleenex.Pair, []s
 }
 
 // warnOfPitfalls reports what is legal in a pair, but silently does something other than it seems to.
-func warnOfPitfalls(con *console, pair kleenex.Pair, byLine bool) {
-	if pair.Literal || !strings.Contains(pair.Pattern+pair.Template, "$") {
+func warnOfPitfalls(con *console, pair kleenex.Pair) {
+	if pair.Literal || !strings.ContainsAny(pair.Template, `$\`) {
 		return
 	}
 	re, err := syntax.Parse(pair.Pattern, syntax.Perl)
@@ -108,14 +108,9 @@ func warnOfPitfalls(con *console, pair kleenex.Pair, byLine bool) {
 		con.warn("template "+strconv.Quote(pair.Template), fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
 			"write ${1}x for group 1 and an x, and $$ for a dollar sign")
 	}
-	if byLine && hasPlainDollar(re) {
-		con.warn("pattern "+strconv.Quote(pair.Pattern), "with --lines, $ matches only after the line's newline",
-			`for the place before it, write (?m:$)`)
+	if re.MaxCap() > 0 && strings.Contains(pair.Template, `\1`) {
+		con.warn("template "+strconv.Quote(pair.Template), `\1 is plain text`, "write $1 for group 1")
 	}
-}
-
-func hasPlainDollar(re *syntax.Regexp) bool {
-	return re.Op == syntax.OpEndText && re.Flags&syntax.WasDollar != 0 || slices.ContainsFunc(re.Sub, hasPlainDollar)
 }
 
 // missingGroup finds a reference that Go's regexp expands to nothing, such as $1x for ${1}x.

@@ -23,7 +23,7 @@ type warning struct {
 }
 
 // Check returns a program's warnings in source order, 100 at most: rules that are
-// never used, registers that are never set, and alternatives that can never win.
+// never used, registers that are never set, muted texts, and alternatives that can never win.
 // Its error is the one that compiling the program would give.
 func Check(src string, c *config.Config) ([]fault.Problem, error) {
 	p, err := syntax.Parse(src, c)
@@ -33,7 +33,7 @@ func Check(src string, c *config.Config) ([]fault.Problem, error) {
 	if _, err := fst.Build(context.Background(), p, c); err != nil {
 		return nil, err
 	}
-	warnings := slices.Concat(unusedRules(p), unsetRegisters(p))
+	warnings := slices.Concat(unusedRules(p), unsetRegisters(p), mutedTexts(p))
 	warnings = append(warnings, losingAlternatives(p, c)...) // last, as it rewrites the tree
 
 	slices.SortStableFunc(warnings, func(a, b warning) int { return cmp.Compare(a.pos, b.pos) })
@@ -65,6 +65,22 @@ func unusedRules(p *syntax.Program) []warning {
 			warnings = append(warnings, warning{
 				pos: rule.Pos, end: rule.Pos + len(rule.Name), message: "rule " + strconv.Quote(rule.Name) + " is never used",
 			})
+		}
+	}
+	return warnings
+}
+
+// mutedTexts finds ~"secret" for ~/secret/, which lets the secret through.
+func mutedTexts(p *syntax.Program) []warning {
+	var warnings []warning
+	for _, rule := range p.Rules {
+		for n := range rule.Body.All() {
+			if n.Op == syntax.Mute && n.Sub[0].Op == syntax.Text {
+				warnings = append(warnings, warning{
+					pos: int(n.Pos), end: int(n.End), message: "a muted text does nothing",
+					hint: "a text reads no input; to drop it from the input, write ~" + syntax.QuoteRegex(n.Sub[0].Text),
+				})
+			}
 		}
 	}
 	return warnings

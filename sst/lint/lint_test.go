@@ -56,6 +56,7 @@ func TestWarnings(t *testing.T) {
 		`main := /(a|b|a)c/`:                                {"1:15 never win"},
 		"main := (/./ | word)*\nword := /ab/ | /cd/":        {"1:16 never win"},
 		`main := /a/ | /b[^\x00-\xff]/`:                     {"1:15 never match"},
+		`main := (~"secret" "***" | /./)*`:                  {"1:10 a muted text does nothing"},
 		`main := /a/ | /b^c/`:                               {"1:15 never match"},
 		`main := (~/cat/ | ~/\bcat\b/ "x" | /./)*`:          {"1:19 never win"},
 		`main := (~/\bcat\b/ | ~/cats/ "x" | /./)*`:         nil,

@@ -51,11 +51,20 @@ func Source(pairs []Pair, c *config.Config) (string, error) {
 		return "", &bad
 	}
 	src := w.program(patterns)
+	if c.Lines != "" {
+		src = aroundNewline + src
+	}
 	if w.room < 0 || len(src) > c.Limits.Source {
 		return "", tooLong
 	}
 	return src, nil
 }
+
+// aroundNewline hides a line's end from the patterns, or ^ and $ would match after it too, and \s would join lines.
+const aroundNewline = `start: chop >> line
+chop := /[^\n]*/ ~/\n/
+line := main "\n"
+`
 
 // mostProblems is about a screenful.
 const mostProblems = 10

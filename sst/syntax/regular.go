@@ -30,9 +30,13 @@ func (p *parser) checkRegular() {
 	for i, rule := range rules {
 		for _, c := range calls[i] {
 			if c.inner != nil && component[c.ref.Rule.Index] == component[i] && !p.done() {
+				remedy := "a rule may recur only as the last thing that it does"
+				if strings.HasSuffix(p.config.Name, ".peg") {
+					remedy = `a parsing expression grammar runs with "kxrun peg"`
+				}
 				p.report(int(c.ref.Pos), int(c.ref.End),
 					"rule "+quote(c.ref.Text)+" recurs "+obstacle(c.inner)+", so the program is not regular",
-					"the cycle is "+cycle(rule, c.ref.Rule, calls)+"; a rule may recur only as the last thing that it does")
+					"the cycle is "+cycle(rule, c.ref.Rule, calls)+"; "+remedy)
 			}
 		}
 	}

@@ -63,6 +63,9 @@ func (p *parser) resolveRef(n *Node) {
 			}
 		}
 	}
+	if n.Text == "i" && n.Pos > 0 && p.program.Text[n.Pos-1] == '/' {
+		hint = "to ignore case, start the regex with (?i)"
+	}
 	if hint == "" {
 		hint = suggest(n.Text, names)
 	}
