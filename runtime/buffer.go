@@ -77,18 +77,13 @@ func (s *stage) reserve(b *buffer, before, after int) bool {
 }
 
 func (s *stage) appendTo(b *buffer, text []byte) bool {
-	end := len(b.memory)
-	if s.fuel -= len(text); len(text) < smallWindow && len(text) <= cap(b.memory)-end-amd64.Slack {
-		b.memory = b.memory[:end+len(text)]
-		copy(b.memory[end:], text)
-		return true
-	}
 	if !s.reserve(b, 0, len(text)) {
 		return false
 	}
-	end = len(b.memory)
+	end := len(b.memory)
 	b.memory = b.memory[:end+len(text)]
 	copyInSteps(b.memory[end:], text)
+	s.fuel -= len(text)
 	return true
 }
 

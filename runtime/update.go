@@ -32,7 +32,7 @@ func (s *stage) moveMarks(places []sst.Pos) {
 	for i, pos := range places {
 		marks[i] = s.place(pos)
 	}
-	s.marks = s.marks[:len(places)]
+	s.marks = marks
 }
 
 // marksWithRoom returns the marks at a new length, with the one to spare that brief transitions need.

@@ -116,7 +116,7 @@ func (f *engineFlags) options(name string) []kleenex.Option {
 	return opts
 }
 
-// load is the one place where the chosen engine turns source into a filter.
+// load turns source into a filter, with the chosen engine.
 func (f *engineFlags) load(src source) (filter, error) {
 	if f.engine == kleenex.EngineGo {
 		return f.loadGo(src)

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"io"
+	"io/fs"
 	"os"
 )
 
@@ -10,17 +11,19 @@ import (
 // Files without a size, as in /proc, are made anew for each read.
 func (j *job) canReadAgain() bool {
 	for _, name := range j.inputs {
-		info, ok := regularFile(j.con.stdin)
-		if name != standard {
-			var err error
-			info, err = os.Stat(name)
-			ok = err == nil && info.Mode().IsRegular()
-		}
-		if !ok || info.Size() == 0 {
+		if info, ok := j.regularInput(name); !ok || info.Size() == 0 {
 			return false
 		}
 	}
 	return j.decode == nil
+}
+
+func (j *job) regularInput(name string) (fs.FileInfo, bool) {
+	if name == standard {
+		return regularFile(j.con.stdin)
+	}
+	info, err := os.Stat(name)
+	return info, err == nil && info.Mode().IsRegular()
 }
 
 // placeOf returns the line and column of an offset in what has been read, or zeros if it cannot be read again.
