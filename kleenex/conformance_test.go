@@ -5,8 +5,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/kxrun/kx/internal/reference"
 	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/internal/testkit/reference"
 	"github.com/kxrun/kx/kleenex"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/internal/config"
-	"github.com/kxrun/kx/internal/reference"
+	"github.com/kxrun/kx/internal/testkit/reference"
 	"github.com/kxrun/kx/kleenex"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/kxrun/kx/cmd/kxrun/internal/explain"
 	"github.com/kxrun/kx/internal/config"
-	"github.com/kxrun/kx/internal/explain"
 	"github.com/kxrun/kx/kleenex"
 )
 

@@ -14,8 +14,8 @@ import (
 	"github.com/kxrun/kx/codegen/gosrc"
 	"github.com/kxrun/kx/codegen/gosrc/internal/batch"
 	"github.com/kxrun/kx/internal/config"
-	"github.com/kxrun/kx/internal/reference"
 	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/internal/testkit/reference"
 	"github.com/kxrun/kx/kleenex"
 )
 

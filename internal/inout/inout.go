@@ -15,10 +15,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
-
-	"github.com/kxrun/kx/kleenex"
 )
+
+// Program is what runs an example, such as a *kleenex.Program.
+type Program interface {
+	TransformContext(ctx context.Context, r io.Reader, w io.Writer) error
+}
 
 // Example is an input and the output that it should give.
 type Example struct {
@@ -102,7 +106,7 @@ func show(line, rest string) string {
 }
 
 // Run runs the example, and returns nil if it passes. The file is the program's name in the failure.
-func (e Example) Run(ctx context.Context, p *kleenex.Program, file string) *Failure {
+func (e Example) Run(ctx context.Context, p Program, file string) *Failure {
 	out := boundedText{room: len(e.Want) + excess}
 	err := p.TransformContext(ctx, strings.NewReader(e.In), &out)
 	got := out.text.String()
@@ -113,7 +117,7 @@ func (e Example) Run(ctx context.Context, p *kleenex.Program, file string) *Fail
 }
 
 // Check runs all the examples in src against p, which was compiled from it. It joins a [*Failure] for each that fails.
-func Check(ctx context.Context, p *kleenex.Program, file, src string) error {
+func Check(ctx context.Context, p Program, file, src string) error {
 	var failures []error
 	for _, e := range Parse(src) {
 		if failure := e.Run(ctx, p, file); failure != nil {

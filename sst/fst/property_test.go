@@ -10,8 +10,8 @@ import (
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/graph"
-	"github.com/kxrun/kx/internal/reference"
 	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/internal/testkit/reference"
 	"github.com/kxrun/kx/sst/fst"
 )
 

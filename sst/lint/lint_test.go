@@ -12,8 +12,8 @@ import (
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
-	"github.com/kxrun/kx/internal/reference"
 	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/internal/testkit/reference"
 	"github.com/kxrun/kx/sst/syntax"
 )
 

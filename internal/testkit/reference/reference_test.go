@@ -10,8 +10,8 @@ import (
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
-	"github.com/kxrun/kx/internal/reference"
 	"github.com/kxrun/kx/internal/testkit"
+	"github.com/kxrun/kx/internal/testkit/reference"
 )
 
 func defaults() *config.Config { return config.New[func(*config.Config)]() }
