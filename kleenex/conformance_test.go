@@ -21,7 +21,7 @@ func TestConformance(t *testing.T) {
 }
 
 func conform(t *testing.T, s setup, c testkit.Case) {
-	p := s.compile(c.Program, kleenex.WithMetric(c.Config().Metric)).WithRegisters(c.Presets)
+	p := s.compile(c.Program, kleenex.WithMetric(kleenex.Metric(c.Config().Metric))).WithRegisters(c.Presets)
 	if c.Verdict == testkit.BadProgram {
 		var bad *kleenex.CompileError
 		require.ErrorAs(t, p.Err(), &bad)

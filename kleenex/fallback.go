@@ -11,7 +11,7 @@ import (
 
 // Fallback is a variable that "kxrun gen" has generated. Its method KleenexFormat gives the version of its other
 // methods, and a file that one release has generated works with all later ones. See docs/generate.md.
-type Fallback = config.Fallback
+type Fallback interface{ KleenexFormat() int }
 
 // WithFallback gives the program generated code, to run where machine code cannot, or for [EngineGo].
 // It is run only if it was generated from the same source, for the same metric and the same host functions.

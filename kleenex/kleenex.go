@@ -70,7 +70,10 @@ func load(ctx context.Context, src string, c *config.Config) (*runtime.Program, 
 	return loadOrFallBack(ctx, src, stages, c)
 }
 
-func failed(err error) *Program { return &Program{run: runtime.Failing(err), err: err} }
+func failed(err error) *Program {
+	err = public(err)
+	return &Program{run: runtime.Failing(err), err: err}
+}
 
 // Err returns why the program cannot run, or nil.
 func (p *Program) Err() error { return p.err }
@@ -120,7 +123,7 @@ type Info struct {
 func (p *Program) Info() Info {
 	info := p.run.Info()
 	return Info{
-		Engine: info.Engine, Reason: info.Reason, Stages: info.Stages, States: info.States,
+		Engine: Engine(info.Engine), Reason: info.Reason, Stages: info.Stages, States: info.States,
 		Complete: info.Complete, CodeSize: info.CodeSize, CompileTime: p.compileTime,
 	}
 }

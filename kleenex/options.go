@@ -1,6 +1,10 @@
 package kleenex
 
-import "github.com/kxrun/kx/internal/config"
+import (
+	"sync/atomic"
+
+	"github.com/kxrun/kx/internal/config"
+)
 
 // Option changes how a program is compiled and run. A later option overrides an earlier one.
 type Option func(*config.Config)
@@ -9,39 +13,39 @@ type Option func(*config.Config)
 func WithName(name string) Option { return func(c *config.Config) { c.Name = name } }
 
 // Engine names a way to run a program. All engines give the same results.
-type Engine = config.Engine
+type Engine string
 
 // The engines.
 const (
 	// EngineAuto takes the fastest engine that can run; [Info] says which, and why.
-	EngineAuto = config.Auto
+	EngineAuto Engine = "auto"
 	// EngineNative is amd64 machine code.
-	EngineNative = config.Native
+	EngineNative Engine = "native"
 	// EngineGo is Go source that was generated ahead of time.
-	EngineGo = config.Go
+	EngineGo Engine = "go"
 	// EngineInterp steps tables, which it builds as the input reaches new states.
-	EngineInterp = config.Interp
+	EngineInterp Engine = "interp"
 	// EngineSimulate builds no states. It is slow, but its speed does not depend on a cache.
-	EngineSimulate = config.Simulate
+	EngineSimulate Engine = "simulate"
 )
 
 // WithEngine chooses the engine. If one other than [EngineAuto] cannot run, the program is bad.
-func WithEngine(e Engine) Option { return func(c *config.Config) { c.Engine = e } }
+func WithEngine(e Engine) Option { return func(c *config.Config) { c.Engine = config.Engine(e) } }
 
-// Limits bounds what a program and its streams may use. A field that is zero takes its default:
-//
-//	Source     int   // bytes of source: 16 MiB
-//	Nesting    int   // depth of terms within each other: 1,000
-//	Repeat     int   // the n of {n}: 100,000
-//	Transducer int   // transducer states: 2,000,000
-//	Code       int   // bytes of machine code and its tables: 32 MiB
-//	Cache      int   // bytes of states kept: 32 MiB
-//	Buffer     int   // bytes that one stream holds: 256 MiB
-//	Output     int64 // bytes that one stream writes: no limit
-type Limits = config.Limits
+// Limits bounds what a program and its streams may use. A field that is zero or less takes its default.
+type Limits struct {
+	Source     int   // bytes of source: 16 MiB
+	Nesting    int   // depth of terms and regexes within each other: 1,000
+	Repeat     int   // the n of {n}: 100,000
+	Transducer int   // transducer states, over all stages: 2,000,000
+	Code       int   // bytes of machine code and its tables: 32 MiB
+	Cache      int   // bytes of states kept: 32 MiB
+	Buffer     int   // bytes that one stream holds (undecided output, retained input, registers): 256 MiB
+	Output     int64 // bytes that one stream writes: no limit
+}
 
 // WithLimits sets the limits.
-func WithLimits(l Limits) Option { return func(c *config.Config) { c.Limits = l } }
+func WithLimits(l Limits) Option { return func(c *config.Config) { c.Limits = config.Limits(l) } }
 
 // WithFunc lets the program call f as $name(t). The function appends its result for src to dst, and must keep
 // neither. It is called on decided text only, once for each match, in order, and by every stream at once.
@@ -56,39 +60,46 @@ func WithFunc(name string, f func(dst, src []byte) ([]byte, error)) Option {
 }
 
 // Metric says which edits count as errors in an approximate match, t<k>.
-type Metric = config.Metric
+type Metric string
 
 // The metrics.
 const (
-	LCS         = config.LCS         // insertions and deletions; the default
-	Hamming     = config.Hamming     // substitutions
-	Levenshtein = config.Levenshtein // all three
+	LCS         Metric = "lcs"         // insertions and deletions; the default
+	Hamming     Metric = "hamming"     // substitutions
+	Levenshtein Metric = "levenshtein" // all three
 )
 
 // WithMetric sets the metric of approximate matches.
-func WithMetric(m Metric) Option { return func(c *config.Config) { c.Metric = m } }
+func WithMetric(m Metric) Option { return func(c *config.Config) { c.Metric = config.Metric(m) } }
 
 // OnReject says what a line gets that the program does not match. None of its partial output is ever written.
-type OnReject = config.OnReject
+type OnReject string
 
 // The fates of a rejected line.
 const (
-	FailLine = config.FailLine // the stream ends with a RejectError
-	SkipLine = config.SkipLine // the line is dropped
-	PassLine = config.PassLine // the line is written unchanged
+	FailLine OnReject = "fail" // the stream ends with a RejectError
+	SkipLine OnReject = "skip" // the line is dropped
+	PassLine OnReject = "pass" // the line is written unchanged
 )
 
 // WithLines makes each line a whole input, ending in "\n". A CRLF and a missing last newline are hidden from
 // the program and restored in its output.
-func WithLines(onReject OnReject) Option { return func(c *config.Config) { c.Lines = onReject } }
+func WithLines(onReject OnReject) Option {
+	return func(c *config.Config) { c.Lines = config.OnReject(onReject) }
+}
 
-// Stats counts what streams have done. Its fields are of type [sync/atomic.Int64]: NativeBytes, GoBytes, InterpBytes
-// and SimulatedBytes count the input that each engine has read, in every stage; OutputBytes counts the output;
-// RejectedLines counts the lines that were skipped or passed on.
-type Stats = config.Stats
+// Stats counts what streams have done. In a pipeline, each stage's input counts.
+type Stats struct {
+	NativeBytes    atomic.Int64 // input read by machine code
+	GoBytes        atomic.Int64 // input read by generated Go
+	InterpBytes    atomic.Int64 // input read by the interpreter
+	SimulatedBytes atomic.Int64 // input read by path-tree simulation
+	OutputBytes    atomic.Int64
+	RejectedLines  atomic.Int64 // lines skipped or passed on unchanged
+}
 
 // WithStats makes all the program's streams add to s as they go.
-func WithStats(s *Stats) Option { return func(c *config.Config) { c.Stats = s } }
+func WithStats(s *Stats) Option { return func(c *config.Config) { c.Stats = (*config.Stats)(s) } }
 
 // WithPerfMap names the machine code for Linux perf, by appending to /tmp/perf-PID.map.
 func WithPerfMap() Option { return func(c *config.Config) { c.PerfMap = true } }

@@ -40,7 +40,7 @@ func matchesReference(programs *rapid.Generator[string]) func(*rapid.T) {
 			Scalar: rapid.Bool().Draw(t, "scalar"), CompileBudget: 200,
 		}}
 		for _, s := range append(setups(), somePasses) {
-			p := withKnownRegisters(s.compile(sample.Program, kleenex.WithMetric(sample.Config().Metric)), sample.Presets)
+			p := withKnownRegisters(s.compile(sample.Program, kleenex.WithMetric(kleenex.Metric(sample.Config().Metric))), sample.Presets)
 			require.NoError(t, p.Err(), s)
 			for _, trial := range sample.Trials {
 				out, err := p.Append(nil, trial.Input)

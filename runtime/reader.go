@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+
+	"github.com/kxrun/kx/internal/fault"
 )
 
 const (
@@ -52,6 +54,7 @@ func (r *Reader) step() {
 		r.fill()
 	}
 	r.unread, r.hungry, r.err = r.stream.Next()
+	r.err = fault.Public(r.err)
 }
 
 func (r *Reader) fill() {

@@ -3,6 +3,8 @@ package runtime
 import (
 	"errors"
 	"io"
+
+	"github.com/kxrun/kx/internal/fault"
 )
 
 var errClosed = errors.New("write to a closed Writer")
@@ -66,7 +68,7 @@ func (w *Writer) push(input []byte, last bool) int {
 		case ended(err):
 			w.end(nil)
 		case err != nil:
-			w.end(err)
+			w.end(fault.Public(err))
 		case !hungry:
 			continue
 		}
@@ -96,7 +98,7 @@ func (p *Program) Append(dst, src []byte) ([]byte, error) {
 			if p.release(s); ended(err) {
 				return dst, nil
 			}
-			return dst, err
+			return dst, fault.Public(err)
 		}
 		if hungry {
 			src = feed(s, src, true)

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/sst/lint"
 )
 
@@ -30,7 +31,7 @@ Exit status: 0 if all compile, with or without warnings; 2 otherwise.`,
 		return programs.each(cmd, con, args, engine.limits, func(src source) error {
 			warnings, err := lint.Check(src.text, config.New(engine.options(src.name)...))
 			for _, warning := range warnings {
-				con.note(paletteFor(con.stderr).problem(warning, "warning", yellow))
+				con.note(paletteFor(con.stderr).problem(kleenex.Problem(warning), "warning", yellow))
 			}
 			return err
 		})

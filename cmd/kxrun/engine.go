@@ -77,7 +77,7 @@ func (f *engineFlags) registerLimits(cmd *cobra.Command) {
 }
 
 func (f *engineFlags) registerCompileLimits(cmd *cobra.Command) {
-	f.limits = config.New[kleenex.Option]().Limits
+	f.limits = kleenex.Limits(config.New[kleenex.Option]().Limits)
 	flags, l := cmd.Flags(), &f.limits
 	flags.Var(amount[int]{&l.Source, true}, string(kleenex.MaxSource), "limit the program's source")
 	flags.Var(amount[int]{&l.Nesting, false}, string(kleenex.MaxNesting), "limit the depth of terms within each other")

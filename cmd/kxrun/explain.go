@@ -81,7 +81,7 @@ func printFindings(w io.Writer, p palette, findings []explain.Finding) {
 		fmt.Fprintln(w, "\nNothing here is slow, and the text that it holds back is bounded.")
 	}
 	for _, f := range findings[:min(len(findings), mostFindings)] {
-		fmt.Fprintf(w, "\n%s\n", p.problem(f.Problem, string(f.Kind), yellow))
+		fmt.Fprintf(w, "\n%s\n", p.problem(kleenex.Problem(f.Problem), string(f.Kind), yellow))
 	}
 	if more := len(findings) - mostFindings; more > 0 {
 		fmt.Fprintf(w, "\n... and %s\n", count(more, "more place"))

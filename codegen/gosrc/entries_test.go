@@ -31,7 +31,7 @@ func conformance(t *testing.T) (entries []entry) {
 				continue
 			}
 			entries = append(entries, entry{
-				Job:   batch.Job{Source: c.Program, Metric: c.Metric, Presets: c.Presets, Inputs: [][]byte{c.Input}},
+				Job:   batch.Job{Source: c.Program, Metric: kleenex.Metric(c.Metric), Presets: c.Presets, Inputs: [][]byte{c.Input}},
 				suite: suite, name: c.Name,
 				want: []reference.Result{{Output: c.Output, Rejected: c.Verdict == testkit.Rejected, Offset: c.RejectedAt}},
 			})
@@ -49,7 +49,7 @@ func random() (entries []entry) {
 	for seed := *firstSeed; seed < *firstSeed+*randomPrograms; seed++ {
 		sample := generators[seed%len(generators)].Example(seed)
 		e := entry{
-			Job:   batch.Job{Source: sample.Program, Metric: sample.Metric, Presets: sample.Presets},
+			Job:   batch.Job{Source: sample.Program, Metric: kleenex.Metric(sample.Metric), Presets: sample.Presets},
 			suite: "seeded", name: fmt.Sprint(seed), tuning: tunings[seed%len(tunings)],
 		}
 		e.tuning.CompileBudget = 1000

@@ -1,5 +1,5 @@
-// Package fault defines the typed errors that every stage reports and that
-// package kleenex offers under the same names.
+// Package fault defines the typed errors that the compiler and the runtime report.
+// Users get them as the types of the same names in package kleenex; see [Public].
 package fault
 
 import (

@@ -21,7 +21,7 @@ func (p *Parser) Decode(code []byte) (*Node, error) {
 		d.fail("the parse is complete, but the code goes on")
 	}
 	if d.err != nil {
-		return nil, d.err
+		return nil, fault.Public(d.err)
 	}
 	return &root, nil
 }

@@ -22,6 +22,7 @@ import (
 	"sync"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/kleenex/internal/stream"
 	"github.com/kxrun/kx/kleenex/parse/internal/anfa"
@@ -71,7 +72,7 @@ type Info struct {
 // return its error, which is a *kleenex.CompileError or a *kleenex.LimitError unless an option does not apply.
 func Compile(regex string, opts ...kleenex.Option) *Parser {
 	p := &Parser{config: config.New(opts...)}
-	p.err = p.compile(regex)
+	p.err = fault.Public(p.compile(regex))
 	return p
 }
 
@@ -99,7 +100,7 @@ func (p *Parser) compile(regex string) (err error) {
 	p.oracle = sync.OnceValues(func() (*oracle, error) {
 		t, early := p.nfa.Oracle(c.Tuning.CoverageBudget)
 		program, err := runtime.Load(context.Background(), []*fst.Transducer{t}, c)
-		return &oracle{program, early}, err
+		return &oracle{program, early}, fault.Public(err)
 	})
 	if c.Engine != config.Auto {
 		_, err = p.oracle() // a named engine that cannot run is an error of Compile
@@ -129,7 +130,7 @@ func (p *Parser) Info() Info {
 		return Info{}
 	}
 	info := o.Info()
-	return Info{Engine: info.Engine, Reason: info.Reason, Optimal: o.early && info.ExactCoverage, LogBits: p.nfa.Joins()}
+	return Info{Engine: kleenex.Engine(info.Engine), Reason: info.Reason, Optimal: o.early && info.ExactCoverage, LogBits: p.nfa.Joins()}
 }
 
 // Names returns the names of the named groups, each once, in the order that they open.
@@ -168,9 +169,9 @@ func (p *Parser) TwoPass(ctx context.Context, r io.Reader, w io.Writer) error {
 	}
 	log := anfa.NewLeanLog(ctx, p.nfa, p.config.Limits.Buffer)
 	if err := stream.Each(ctx, r, log.Forward); err != nil {
-		return err
+		return fault.Public(err)
 	}
-	return log.Backward(stream.NewOutput(w, p.config).Emit)
+	return fault.Public(log.Backward(stream.NewOutput(w, p.config).Emit))
 }
 
 // Parse returns the parse tree of input.

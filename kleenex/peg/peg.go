@@ -62,7 +62,8 @@ func Compile(src string, opts ...kleenex.Option) *Grammar {
 		config: c,
 		bounds: tabular.Bounds{Speculation: defaultSpeculation, Depth: cmp.Or(depth, defaultDepth), Buffer: c.Limits.Buffer},
 	}
-	g.stages, g.err = compile(src, c)
+	stages, err := compile(src, c)
+	g.stages, g.err = stages, fault.Public(err)
 	return g
 }
 

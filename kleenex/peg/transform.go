@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/kleenex/internal/stream"
 	"github.com/kxrun/kx/kleenex/peg/internal/tabular"
 )
@@ -19,13 +20,13 @@ func (g *Grammar) Transform(r io.Reader, w io.Writer) error {
 // TransformContext is Transform that stops with ctx's error once ctx is done. It cannot interrupt a read or a write.
 func (g *Grammar) TransformContext(ctx context.Context, r io.Reader, w io.Writer) error {
 	p, err := g.start(ctx, w)
-	if err != nil {
-		return err
+	if err == nil {
+		err = stream.Each(ctx, r, p[0].feed)
 	}
-	if err := stream.Each(ctx, r, p[0].feed); err != nil {
-		return err
+	if err == nil {
+		err = p.end()
 	}
-	return p.end()
+	return fault.Public(err)
 }
 
 // Append transforms src as a whole input and appends the result to dst.
@@ -39,7 +40,7 @@ func (g *Grammar) Append(dst, src []byte) ([]byte, error) {
 	if err == nil {
 		err = p.end()
 	}
-	return out, err
+	return out, fault.Public(err)
 }
 
 type appender []byte
