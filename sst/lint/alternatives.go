@@ -2,8 +2,11 @@ package lint
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/sst/fst"
@@ -24,11 +27,13 @@ const (
 type marks struct {
 	numbers map[*syntax.Node]int // by the node that holds the mark and the alternative
 	fates   []fate
+	shadows map[int][]int // for an alternative, some that took input away from it
+	source  *syntax.Source
 }
 
 // losingAlternatives destroys the program's output actions.
 func losingAlternatives(p *syntax.Program, c *config.Config) []warning {
-	m := &marks{numbers: map[*syntax.Node]int{}}
+	m := &marks{numbers: map[*syntax.Node]int{}, shadows: map[int][]int{}, source: p.Source}
 	for _, rule := range p.Rules {
 		m.mark(rule.Body)
 	}
@@ -40,7 +45,7 @@ func losingAlternatives(p *syntax.Program, c *config.Config) []warning {
 	}
 	budget := analysisBudget
 	for _, stage := range stages {
-		judge(stage, m.fates, &budget)
+		judge(stage, m, &budget)
 	}
 	var warnings []warning
 	for _, rule := range p.Rules {
@@ -77,7 +82,7 @@ func (m *marks) appendWarnings(warnings []warning, n *syntax.Node) []warning {
 		n.Op == syntax.Alt && !slices.ContainsFunc(n.Sub, func(sub *syntax.Node) bool { return m.fates[m.numbers[sub]] == mayWin }) {
 		return warnings
 	}
-	for _, sub := range n.Sub {
+	for i, sub := range n.Sub {
 		w := warning{pos: int(sub.Pos), end: int(sub.End)}
 		switch {
 		case n.Op != syntax.Alt || m.fates[m.numbers[sub]] == mayWin:
@@ -85,11 +90,29 @@ func (m *marks) appendWarnings(warnings []warning, n *syntax.Node) []warning {
 			continue
 		case m.fates[m.numbers[sub]] == loses:
 			w.message = "this alternative can never win"
-			w.hint = "wherever it would match, an earlier one does too; put the longer or more specific one first"
+			w.hint = m.remedy(sub, n.Sub[:i])
 		default:
 			w.message = "this alternative can never match"
 		}
 		warnings = append(warnings, w)
 	}
 	return warnings
+}
+
+// longestQuoted is the longest alternative that a hint repeats.
+const longestQuoted = 40
+
+// remedy names the earlier alternative that shadows a loser, if the contest has shown which it is.
+func (m *marks) remedy(loser *syntax.Node, earlier []*syntax.Node) string {
+	shadows := m.shadows[m.numbers[loser]]
+	i := slices.IndexFunc(earlier, func(n *syntax.Node) bool { return slices.Contains(shadows, m.numbers[n]) })
+	if i < 0 {
+		return "wherever it would match, an earlier one does too; put the longer or more specific one first"
+	}
+	line, column := m.source.Position(int(earlier[i].Pos))
+	name := fmt.Sprintf("the one at %d:%d", line, column)
+	if text := m.source.Text[earlier[i].Pos:earlier[i].End]; text != "" && len(text) <= longestQuoted && !strings.ContainsFunc(text, unicode.IsControl) {
+		name = fmt.Sprintf("%s (at %d:%d)", text, line, column)
+	}
+	return "an earlier one shadows it: put it before " + name
 }

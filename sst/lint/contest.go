@@ -33,6 +33,7 @@ type rival struct {
 type judgement struct {
 	*fst.Transducer
 	fates   []fate
+	shadows map[int][]int
 	numbers []int // of the alternative that each register marks
 	budget  int
 
@@ -43,14 +44,15 @@ type judgement struct {
 	bytes     []byte   // one of each class
 	universal map[fst.ID]bool
 	visited   []int
+	takers    []rival // of each visited state
 	visits    int
 }
 
 // judge raises the fates of the alternatives that a stage holds.
-func judge(t *fst.Transducer, fates []fate, budget *int) {
-	n := len(t.States)
+func judge(t *fst.Transducer, m *marks, budget *int) {
+	n, fates := len(t.States), m.fates
 	j := &judgement{
-		Transducer: t, fates: fates, universal: map[fst.ID]bool{},
+		Transducer: t, fates: fates, shadows: m.shadows, takers: make([]rival, n), universal: map[fst.ID]bool{},
 		outer: make([]fst.ID, n), won: make([]bool, n), visited: make([]int, n),
 	}
 	for _, name := range t.Registers {
@@ -131,9 +133,23 @@ func (j *judgement) rivals(root fst.ID) []rival {
 func (j *judgement) win(r rival) {
 	for ; !j.settled(r); r.mark = j.outer[r.mark] {
 		j.won[r.mark] = true
-		j.fates[j.numbers[j.States[r.mark].Arg]] = mayWin
+		j.fates[j.numberOf(r)] = mayWin
 	}
 }
+
+// shadow notes, the first time, which alternatives took input away from those of a loser.
+func (j *judgement) shadow(winner, loser rival) {
+	if winner.mark == loser.mark {
+		return
+	}
+	for ; !j.settled(loser) && j.shadows[j.numberOf(loser)] == nil; loser.mark = j.outer[loser.mark] {
+		for w := winner; w.mark != noMark; w.mark = j.outer[w.mark] {
+			j.shadows[j.numberOf(loser)] = append(j.shadows[j.numberOf(loser)], j.numberOf(w))
+		}
+	}
+}
+
+func (j *judgement) numberOf(r rival) int { return j.numbers[j.States[r.mark].Arg] }
 
 func (j *judgement) settled(r rival) bool { return r.mark == noMark || j.won[r.mark] }
 
@@ -161,6 +177,9 @@ func (j *judgement) contest(rivals []rival) {
 		}
 		j.win(list[0]) // no state is dead, so some input suits it
 		if i := slices.IndexFunc(list, j.takesAll); i >= 0 {
+			for _, loser := range list[i+1:] {
+				j.shadow(list[i], loser)
+			}
 			list = list[:i+1]
 		}
 		leaves := j.closure(j.unsettled(list))
@@ -195,9 +214,10 @@ func (j *judgement) closure(list []rival) []rival {
 		for stack = append(stack, r.state); len(stack) > 0; j.budget-- {
 			id := stack[len(stack)-1]
 			if stack = stack[:len(stack)-1]; j.visited[id] == j.visits {
+				j.shadow(j.takers[id], r)
 				continue
 			}
-			j.visited[id] = j.visits
+			j.visited[id], j.takers[id] = j.visits, r
 			ways := j.silentWays(id)
 			if stack = append(stack, ways...); len(ways) == 0 {
 				leaves = append(leaves, rival{id, r.mark})

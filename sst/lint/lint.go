@@ -22,10 +22,10 @@ type warning struct {
 	message, hint string
 }
 
-// Check returns a program's warnings in source order, 100 at most: rules that are
-// never used, registers that are never set, muted texts, and alternatives that can never win.
+// Check returns a program's warnings in source order, 100 at most; docs/debugging.md lists their kinds.
+// The presets name the registers that the host sets.
 // Its error is the one that compiling the program would give.
-func Check(src string, c *config.Config) ([]fault.Problem, error) {
+func Check(src string, c *config.Config, presets ...string) ([]fault.Problem, error) {
 	p, err := syntax.Parse(src, c)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,10 @@ func Check(src string, c *config.Config) ([]fault.Problem, error) {
 	if _, err := fst.Build(context.Background(), p, c); err != nil {
 		return nil, err
 	}
-	warnings := slices.Concat(unusedRules(p), unsetRegisters(p), mutedTexts(p))
+	warnings := slices.Concat(unusedRules(p), unsetRegisters(p, presets), cutRegexes(p), slips(p))
+	if c.Lines == "" {
+		warnings = append(warnings, runawayDots(p)...)
+	}
 	warnings = append(warnings, losingAlternatives(p, c)...) // last, as it rewrites the tree
 
 	slices.SortStableFunc(warnings, func(a, b warning) int { return cmp.Compare(a.pos, b.pos) })
@@ -65,22 +68,6 @@ func unusedRules(p *syntax.Program) []warning {
 			warnings = append(warnings, warning{
 				pos: rule.Pos, end: rule.Pos + len(rule.Name), message: "rule " + strconv.Quote(rule.Name) + " is never used",
 			})
-		}
-	}
-	return warnings
-}
-
-// mutedTexts finds ~"secret" for ~/secret/, which lets the secret through.
-func mutedTexts(p *syntax.Program) []warning {
-	var warnings []warning
-	for _, rule := range p.Rules {
-		for n := range rule.Body.All() {
-			if n.Op == syntax.Mute && n.Sub[0].Op == syntax.Text {
-				warnings = append(warnings, warning{
-					pos: int(n.Pos), end: int(n.End), message: "a muted text does nothing",
-					hint: "a text reads no input; to drop it from the input, write ~" + syntax.QuoteRegex(n.Sub[0].Text),
-				})
-			}
 		}
 	}
 	return warnings

@@ -35,7 +35,7 @@ func TestWarningText(t *testing.T) {
 	assert.Equal(t, `1:23: this alternative can never win
     main := (~/cat/ "A" | ~/cats/ "B" | /./)* !r ~(q@1) !q
                           ^~~~~~~~~~~
-    hint: wherever it would match, an earlier one does too; put the longer or more specific one first
+    hint: an earlier one shadows it: put it before ~/cat/ "A" (at 1:10)
 1:43: register "r" is never set
     main := (~/cat/ "A" | ~/cats/ "B" | /./)* !r ~(q@1) !q
                                               ^~

@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/kxrun/kx/sst/syntax"
@@ -19,7 +20,7 @@ type call struct {
 	mute bool
 }
 
-func unsetRegisters(p *syntax.Program) []warning {
+func unsetRegisters(p *syntax.Program, presets []string) []warning {
 	var warnings []warning
 	for _, stage := range p.Stages {
 		u := &registerUse{
@@ -31,7 +32,7 @@ func unsetRegisters(p *syntax.Program) []warning {
 			u.walk(c.rule.Body, c.mute)
 		}
 		for name, n := range u.firstRead {
-			if u.set[name] {
+			if u.set[name] || slices.Contains(presets, name) {
 				continue
 			}
 			hint := "it is empty unless the host presets it, as with --set " + name + "=VALUE"

@@ -1,0 +1,70 @@
+package lint
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/kxrun/kx/internal/config"
+)
+
+func TestHintsGiveTheRightSpelling(t *testing.T) {
+	for src, want := range map[string]string{
+		`main := (~/http://old/ "new" | /./)*`:            `write /http:\/\/old/`,
+		`main := (~/a\/b//c/|/./)*`:                       `write /a\/b\/\/c/`,
+		"main := /file:///etc/ \"x\"\n":                   `write /file:\/\/\/etc/`,
+		`main := /2/1/2025/`:                              `write /2\/1\/2025/`,
+		"main := /usr/bin/[/a]x/\nbin := 1":               `write /usr\/bin\/[\/a]x/`,
+		`main := (/password=/ ~/.*/ "***" | /./)*`:        `write [^\n]*;`,
+		`main := (~/#.+\n/ | /./)*`:                       `write [^\n]+;`,
+		`main := /./* /;/`:                                `write [^\n]*;`,
+		`main := (~/./)+ /;/`:                             `write [^\n]+;`,
+		`main := /(?u)(.{2,})$/`:                          `write [^\n]{2,};`,
+		`main := (/(?=.*x)a/ "!" | /./)*`:                 `write [^\n]*;`,
+		"main := line*\nline := rest /\\n/\nrest := /.*/": `write [^\n]*;`,
+		"main := /a.*/ \"x\" main | 1":                    `write [^\n]*;`,
+		`main := r@/[a-z]/+ !r`:                           `write r@(/[a-z]/+)`,
+		`main := (r @ (/a/ | /b/) {2,3}) !r`:              `write r@((/a/ | /b/){2,3})`,
+		"main := r@d* !r\nd := /\\d/":                     `write r@(d*)`,
+		`main := ~/(\w),(\w)/ "$2,$1"`:                    `write \$2`,
+		`main := ~/\w+/ "<${1}>"`:                         `write \${1}`,
+		`main := ~/\w+/ "\t$&"`:                           `write \$&`,
+		`main := ~/(?<word>\w+)/ "${HOME}${word}"`:        `write \${word}`,
+		`main := (/x/ | /[a-z]+/ | ~/if/ "IF" | / /)*`:    `before /[a-z]+/ (at 1:16)`,
+		`main := /(x|ab|y|ab)c/`:                          `before ab (at 1:13)`,
+		"main := (any | cat)*\nany := /./\ncat := ~/cat/": `before any (at 1:10)`,
+	} {
+		problems, err := Check(src, defaults())
+		require.NoError(t, err, src)
+		if assert.Len(t, problems, 1, src) {
+			assert.Contains(t, problems[0].Hint, want, src)
+		}
+	}
+}
+
+func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
+	for _, src := range []string{
+		`main := /.*/`,
+		`main := /[^\n]*\n/ r@/.*/ !r "end"`,
+		`main := (~/__END__.*\z/ | /./)*`,
+		`main := (~/\/\*.*?\*\// | /./)*`,
+		`main := /[\s\S]*x/ /\.*y/ /[.]*z/`,
+		`main := (~/a/"x"|/b/*/c/|/d/(/e/|/f/)|/g/{2}/h/|/[/]x/~/y/)`,
+		"main := /a/// see /b/c/\n/* /d/e/ */ \"/f/g/\"",
+		`main := (r@/./)+ r@(!r /a/)* [r += "x"]{2} r@/b/? !r`,
+		`main := "$10, $1.50, \$1, $$, ${HOME}, $"`,
+	} {
+		assert.Empty(t, summary(t, src), src)
+	}
+}
+
+func TestWhatTheHostDoesDrawsNoWarning(t *testing.T) {
+	const src = `main := !prefix /.*/ "." /\n/`
+	assert.Len(t, summary(t, src), 2)
+	c := defaults()
+	c.Lines = config.FailLine
+	problems, err := Check(src, c, "prefix")
+	require.NoError(t, err)
+	assert.Empty(t, problems)
+}
