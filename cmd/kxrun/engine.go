@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -153,13 +152,9 @@ func (f *engineFlags) preset(p *kleenex.Program) (*kleenex.Program, error) {
 
 // run does a job with a filter, and then reports what the flags ask for, even after a failure.
 func (f *engineFlags) run(j *job, flt filter) error {
-	j.byLine = f.lineMode() != ""
+	j.byLine, j.skipsLines = f.lineMode() != "", f.onReject == kleenex.SkipLine
 	start := time.Now()
-	t := flt.Transform
-	if j.inPlace && f.onReject == kleenex.SkipLine {
-		t = f.refusingToEmpty(t)
-	}
-	err := j.run(t)
+	err := j.run(flt.Transform)
 	elapsed := time.Since(start)
 	if isClosedPipe(err) {
 		return err
@@ -168,20 +163,7 @@ func (f *engineFlags) run(j *job, flt filter) error {
 		j.reportRejectedLines(n, f.onReject)
 	}
 	if f.showStats {
-		printStats(j.con.stderr, flt.Info(), &f.stats, j.bytesRead, elapsed)
+		printStats(j.con.stderr, flt.Info(), &f.stats, j.bytesRead.Load(), elapsed)
 	}
 	return err
-}
-
-// refusingToEmpty fails where skipped lines leave nothing of a file, which mostly means that the program is wrong.
-func (f *engineFlags) refusingToEmpty(t transform) transform {
-	return func(r io.Reader, w io.Writer) error {
-		written, skipped := f.stats.OutputBytes.Load(), f.stats.RejectedLines.Load()
-		err := t(r, w)
-		if err == nil && f.stats.OutputBytes.Load() == written && f.stats.RejectedLines.Load() > skipped {
-			return withHint(errors.New("skipping the rejected lines would leave nothing, so the file is left as it is"),
-				"run without -i and --on-reject to see why they are rejected")
-		}
-		return err
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/kxrun/kx/cmd/kxrun/internal/gorun"
+	"github.com/kxrun/kx/cmd/kxrun/internal/sniff"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
 )
@@ -48,15 +49,15 @@ func (g *goFilter) Info() kleenex.Info {
 func (g *goFilter) Transform(r io.Reader, w io.Writer) error {
 	in, isInput := r.(*input)
 	out, isFile := w.(*os.File)
-	if f := g.flags; !isInput || !isFile || in.bar != nil || f.lineMode() != "" || f.showStats || f.limits.Output > 0 {
+	if f := g.flags; !isInput || !isFile || !in.isVerbatim() || len(in.stored.head) > 0 || in.bar != nil || f.lineMode() != "" || f.showStats || f.limits.Output > 0 {
 		return g.Program.Transform(r, w)
 	}
-	file, _ := in.source.(*os.File)
-	if _, regular := regularFile(in.source); !regular {
+	file, _ := in.stored.source.(*os.File)
+	if _, regular := regularFile(in.stored.source); !regular {
 		return g.Program.Transform(r, w)
 	}
 	// Warnings and remedies depend on how the input starts.
-	n, err := in.Read(make([]byte, headSize))
+	n, err := in.Read(make([]byte, sniff.HeadSize))
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}

@@ -2,44 +2,55 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 
+	"github.com/kxrun/kx/cmd/kxrun/internal/decode"
 	"github.com/kxrun/kx/cmd/kxrun/internal/progress"
+	"github.com/kxrun/kx/cmd/kxrun/internal/sniff"
 )
 
-// headSize is how much of an input's start is kept, to tell what kind of file it is.
-const headSize = 8
-
-// input passes reads straight through to a file, and notes what messages need to know about the bytes.
+// input is a file or standard input, read as the text that a program gets. Its bytes pass through these layers:
+//
+//	stored → unpacker (-z) → plain → decoder (--encoding) → text
 type input struct {
 	name   string
-	source io.Reader
 	opened *os.File // nil for standard input
 
-	count int64
-	head  []byte
+	stored   *tap
+	unpacker *unpacker // may be nil
+	plain    *tap      // stored itself, if there is no unpacker
+	decoder  *decode.Reader
+	text     io.Reader
 
-	sniff func() error  // called as the head grows; may be nil
-	bar   *progress.Bar // may be nil
+	bar *progress.Bar // may be nil
 }
 
-// open opens an input whose output will go to w.
+func (in *input) Read(p []byte) (int, error) { return in.text.Read(p) }
+
+// isVerbatim reports whether the text is the stored bytes.
+func (in *input) isVerbatim() bool { return in.unpacker == nil && in.decoder == nil }
+
+// hasBOM reports whether the text starts with a UTF-8 byte order mark.
+func (in *input) hasBOM() bool {
+	return in.decoder == nil && bytes.HasPrefix(in.plain.head, []byte(utf8BOM))
+}
+
+// open opens an input whose output will go to w. Nothing is read before [job.addLayers].
 func (j *job) open(name string, w io.Writer) (*input, error) {
-	in := &input{name: "<stdin>", source: j.con.stdin}
+	in := &input{name: "<stdin>", stored: &tap{source: j.con.stdin}}
 	if name != standard {
 		file, err := os.Open(name)
 		if err != nil {
 			return nil, err
 		}
-		in = &input{name: name, source: file, opened: file}
+		in = &input{name: name, stored: &tap{source: file}, opened: file}
 	}
-	if j.decode == nil && j.encoding != rawBytes {
-		in.sniff = func() error { return j.sniff(in) }
-	}
-	info, ok := regularFile(in.source)
+	in.plain, in.text = in.stored, in.stored
+	info, ok := regularFile(in.stored.source)
 	if !ok {
 		return in, nil
 	}
@@ -51,9 +62,78 @@ func (j *job) open(name string, w io.Writer) (*input, error) {
 	if fd, ok := terminal(j.con.stderr); ok {
 		if _, shown := terminal(w); !shown {
 			in.bar = progress.New(j.con.stderr, fd, in.name, info.Size())
+			in.stored.watchers = append(in.stored.watchers, func([]byte, bool) error {
+				in.bar.Update(in.stored.count)
+				return nil
+			})
 		}
 	}
 	return in, nil
+}
+
+// addLayers unpacks and decodes an input as the flags say, and looks out for one that a program would misread.
+func (j *job) addLayers(in *input) error {
+	if j.decompress || j.textOnly {
+		format, err := in.stored.format()
+		if err != nil {
+			return err
+		}
+		if unpack := unpackerFor(format.Name); unpack != nil {
+			if in.unpacker, err = unpack(in.stored); err != nil {
+				return err
+			}
+			in.plain = &tap{source: in.unpacker}
+			in.text = in.plain
+		}
+	}
+	if j.encoding == rawBytes {
+		return nil
+	}
+	encoding, err := j.encodingOf(in)
+	if err != nil {
+		return err
+	}
+	if encoding != nil {
+		in.decoder = encoding.NewReader(in.plain)
+		in.text = in.decoder
+	}
+	if j.textOnly {
+		in.text = &narrowText{source: in.text}
+		format, err := in.plain.format()
+		return errors.Join(err, j.judge(in, format))
+	}
+	sure := false
+	in.plain.watchers = append(in.plain.watchers, func(_ []byte, ended bool) error {
+		if sure {
+			return nil
+		}
+		var format sniff.Format
+		format, sure = sniff.Of(in.plain.head, ended)
+		return j.judge(in, format)
+	})
+	return nil
+}
+
+// encodingOf returns nil for an input that is read as bytes.
+func (j *job) encodingOf(in *input) (*decode.Encoding, error) {
+	if j.decode != nil || !j.keepEncoding && !j.textOnly {
+		return j.decode, nil
+	}
+	format, err := in.plain.format()
+	if err != nil {
+		return nil, err
+	}
+	if format.Encoding != "" {
+		return decode.Lookup(format.Encoding)
+	}
+	if !j.keepEncoding {
+		return nil, nil
+	}
+	err = in.plain.peekWhile(func(head []byte) bool { return len(head) < len(utf8BOM) && bytes.HasPrefix([]byte(utf8BOM), head) })
+	if err != nil || !in.hasBOM() {
+		return nil, err
+	}
+	return decode.Lookup("utf-8")
 }
 
 func regularFile(r io.Reader) (fs.FileInfo, bool) {
@@ -65,32 +145,31 @@ func regularFile(r io.Reader) (fs.FileInfo, bool) {
 	return info, err == nil && info.Mode().IsRegular()
 }
 
-func (in *input) Read(p []byte) (int, error) {
-	n, err := in.source.Read(p)
-	if n <= 0 {
-		return n, err
-	}
-	in.count += int64(n)
-	if room := headSize - len(in.head); room > 0 {
-		if in.head = append(in.head, p[:min(n, room)]...); in.sniff != nil {
-			if err := in.sniff(); err != nil {
-				return 0, err
-			}
-		}
-	}
-	if in.bar != nil {
-		in.bar.Update(in.count)
-	}
-	return n, err
-}
-
-func (in *input) startsWith(prefix string) bool { return bytes.HasPrefix(in.head, []byte(prefix)) }
-
 func (in *input) close() {
 	if in.bar != nil {
 		in.bar.Clear()
 	}
+	if in.unpacker != nil && in.unpacker.release != nil {
+		in.unpacker.release()
+	}
 	if in.opened != nil {
 		in.opened.Close()
 	}
+}
+
+// narrowText fails where UTF-16 or UTF-32 starts in the midst of other text.
+type narrowText struct {
+	source io.Reader
+	wide   sniff.WideText
+	offset int64
+}
+
+func (t *narrowText) Read(p []byte) (int, error) {
+	n, err := t.source.Read(p)
+	if start := t.wide.Find(p[:n]); start >= 0 {
+		return start, withHint(fmt.Errorf("the input looks like UTF-16 or UTF-32 near byte %d", t.offset+int64(start)),
+			`name the encoding with --encoding; if the input mixes several, "tr -d '\0'" makes its ASCII readable`)
+	}
+	t.offset += int64(n)
+	return n, err
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -63,12 +64,22 @@ func TestBadlyEncodedInputIsAnError(t *testing.T) {
 		{"utf-16le", "a\x00\n\x00b\x00\x00\xd8c\x00", "a\nb", "2:2: the input is not valid UTF-16LE"},
 		{"utf-16le", "a\x00b", "a", "1:2: the input is not valid UTF-16LE"},
 		{"utf-8", "\ufffdcaf\xe9!", "\ufffdcaf", "1:7: the input is not valid UTF-8"},
+		{"utf-16be", "\x00\xff\xfd\x3e\xd8\x00\x00\x41", "ÿ\ufd3e", "1:6: the input is not valid UTF-16BE at byte 4\n"},
+		{"utf-16", "\xff\xfea\x00\x00\xdc\xfd\xff", "a", "1:2: the input is not valid UTF-16LE at byte 4\n"},
+		{"utf-8", "a\xff\ufffd", "a", "1:2: the input is not valid UTF-8 at byte 1\n"},
+		{"utf-8", "\ufffd\xef\xbf\ufffd", "\ufffd", "1:4: the input is not valid UTF-8 at byte 3\n"},
+		{"utf-32be", "\x00\x00\xff\xfd\x00\x11\x00\x00\xff\xfd\x00\x00", "\ufffd", "1:4: the input is not valid UTF-32BE at byte 4\n"},
+		{"gb18030", "\x84\x31\xa4\x37a\xff\x84\x31\xa4\x37", "\ufffda", "1:5: the input is not valid gb18030 at byte 5\n"},
+		{"shift_jis", "\x93\xfa\x93", "日", "1:4: the input is not valid shift_jis at byte 2\n"},
+		{"iso-2022-jp", "\x1b$B" + strings.Repeat("F|", 3000) + "\xff", strings.Repeat("日", 3000), "1:9001: the input is not valid iso-2022-jp at byte 6003\n"},
 		{"windows-1252", strings.Repeat("\n", 9000) + "a\x81", strings.Repeat("\n", 9000) + "a", "9001:2: the input is not valid windows-1252"},
 	} {
-		got := invoke(c.input, "--encoding", c.name, "-e", copyAll)
-		assert.Equal(t, exitTrouble, got.status, c.want)
-		assert.Equal(t, c.before, got.stdout, c.want)
-		assert.Contains(t, got.stderr, "kxrun: <stdin>:"+c.want)
+		for _, r := range []io.Reader{strings.NewReader(c.input), iotest.OneByteReader(strings.NewReader(c.input))} {
+			got := invokeOn(r, "--encoding", c.name, "-e", copyAll)
+			assert.Equal(t, exitTrouble, got.status, c.want)
+			assert.Equal(t, c.before, got.stdout, c.want)
+			assert.Contains(t, got.stderr, "kxrun: <stdin>:"+c.want)
+		}
 	}
 }
 

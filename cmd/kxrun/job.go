@@ -5,9 +5,11 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
+	"github.com/kxrun/kx/cmd/kxrun/internal/atomicfile"
 	"github.com/kxrun/kx/cmd/kxrun/internal/decode"
 )
 
@@ -20,23 +22,39 @@ const rawBytes = "bytes"
 // transform turns one whole input into its output.
 type transform func(r io.Reader, w io.Writer) error
 
+// namedTransform is a transform that is told the input's name, as messages give it.
+type namedTransform func(name string, r io.Reader, w io.Writer) error
+
 // fileFlags says how inputs are read and where output goes.
 type fileFlags struct {
-	output   string
-	inPlace  bool
-	encoding string
+	output       string
+	inPlace      bool
+	allowEmpty   bool
+	decompress   bool
+	encoding     string
+	keepEncoding bool
+
+	// textOnly is set by a command that must see all the text of its input. Compressed input and wide encodings are
+	// then read without a flag or else refused, and a file that is replaced keeps its encoding.
+	textOnly bool
 }
 
-// register declares -i, besides the flags of registerWithoutInPlace.
+// register declares the flags that replace files, besides those of registerWithoutInPlace.
 func (f *fileFlags) register(cmd *cobra.Command) {
-	cmd.Flags().BoolVarP(&f.inPlace, "in-place", "i", false, "replace each FILE with its output, on success only")
+	flags := cmd.Flags()
+	flags.BoolVarP(&f.inPlace, "in-place", "i", false, "replace each FILE with its output, on success only")
+	flags.BoolVar(&f.allowEmpty, "allow-empty", false, "let empty output replace an input file")
 	f.registerWithoutInPlace(cmd)
+	flags.BoolVar(&f.keepEncoding, "keep-encoding", false, "write the output in the input's encoding, with its byte order mark")
 }
 
-// registerWithoutInPlace declares -o and --encoding.
+// registerWithoutInPlace declares -o, -z and --encoding.
 func (f *fileFlags) registerWithoutInPlace(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`, which is replaced on success only")
+	if !f.textOnly {
+		cmd.Flags().BoolVarP(&f.decompress, "decompress", "z", false, "unpack input that starts like gzip, bzip2 or zstd")
+	}
 	cmd.Flags().StringVar(&f.encoding, "encoding", "", "decode the input to UTF-8 from `NAME`, such as utf-16 or windows-1252")
 	completeWith(cmd, "encoding", []string{
 		rawBytes, "utf-8", "utf-16", "utf-16le", "utf-16be", "utf-32", "windows-1250", "windows-1251", "windows-1252",
@@ -47,13 +65,15 @@ func (f *fileFlags) registerWithoutInPlace(cmd *cobra.Command) {
 // job is a list of inputs, and the place for their output.
 type job struct {
 	fileFlags
-	con    *console
-	inputs []string
-	decode *decode.Encoding // or nil
-	byLine bool             // the transform takes each line as a whole input
+	con        *console
+	inputs     []string
+	decode     *decode.Encoding // or nil
+	byLine     bool             // the transform takes each line as a whole input
+	skipsLines bool             // and drops those that it rejects
 
-	bytesRead int64
-	sawBOM    bool // the transform was given a UTF-8 byte order mark
+	batch     atomicfile.Batch
+	bytesRead atomic.Int64
+	sawBOM    atomic.Bool // the transform was given a UTF-8 byte order mark
 }
 
 // newJob checks the flags against the names of the inputs. It opens nothing.
@@ -81,56 +101,65 @@ func (f *fileFlags) newJob(cmd *cobra.Command, con *console, inputs []string) (*
 
 // run transforms each input in turn. Its errors name the file.
 func (j *job) run(t transform) error {
+	return j.runNamed(func(_ string, r io.Reader, w io.Writer) error { return t(r, w) })
+}
+
+// runNamed is run for a transform that needs the input's name.
+func (j *job) runNamed(t namedTransform) error {
 	if j.inPlace {
 		return j.runInPlace(t)
 	}
 	// A failure ends the run, or the next file's output would continue a record that was cut short.
 	return j.con.writeTo(j.output, func(w io.Writer) error {
 		for _, name := range j.inputs {
-			if err := j.transformFile(t, name, w); err != nil {
+			if err := j.withInput(name, w, func(in *input) error { return j.transformTo(t, in, w) }); err != nil {
 				return err
 			}
+		}
+		if file, ok := w.(*atomicfile.File); ok && file.IsEmpty() && !j.allowEmpty && j.readsOutput() {
+			return fmt.Errorf("%s: %w", j.output, j.wouldEmpty())
 		}
 		return nil
 	})
 }
 
-// runInPlace goes on after a failure, since no file depends on another.
-func (j *job) runInPlace(t transform) error {
-	status := exitDone
-	done := fileSet{}
-	for _, name := range j.inputs {
-		status = max(status, j.con.report(j.replace(t, name, done)))
-	}
-	return exitStatus(status).asError()
+// readsOutput reports whether -o names an input that has contents.
+func (j *job) readsOutput() bool {
+	output, err := os.Stat(j.output)
+	return err == nil && output.Size() > 0 && slices.ContainsFunc(j.inputs, func(name string) bool {
+		input, ok := j.regularInput(name)
+		return ok && os.SameFile(input, output)
+	})
 }
 
-func (j *job) replace(t transform, name string, done fileSet) error {
-	info, err := os.Stat(name)
-	switch {
-	case err != nil:
+func (j *job) transformTo(t namedTransform, in *input, w io.Writer) error {
+	if !j.keepEncoding || in.decoder == nil {
+		return t(in.name, in, w)
+	}
+	encoder, err := in.decoder.NewWriter(w)
+	if err != nil {
 		return err
-	case !info.Mode().IsRegular():
-		return fmt.Errorf("%s: -i needs a regular file", name)
-	case !done.add(name):
-		return nil
 	}
-	return replaceFile(name, func(w io.Writer) error { return j.transformFile(t, name, w) })
+	if err := t(in.name, in, encoder); err != nil {
+		return err
+	}
+	return encoder.Close()
 }
 
-func (j *job) transformFile(t transform, name string, w io.Writer) error {
+// withInput calls do with an input whose output will go to w, and puts the input's name before its error.
+func (j *job) withInput(name string, w io.Writer, do func(*input) error) error {
 	in, err := j.open(name, w)
 	if err != nil {
 		return err
 	}
 	defer in.close()
-	var r io.Reader = in
-	if j.decode != nil {
-		r = j.decode.NewReader(in)
+	if err = j.addLayers(in); err == nil {
+		err = do(in)
 	}
-	err = t(r, w)
-	j.bytesRead += in.count
-	j.sawBOM = j.sawBOM || j.decode == nil && in.startsWith(utf8BOM)
+	j.bytesRead.Add(in.stored.count)
+	if in.hasBOM() {
+		j.sawBOM.Store(true)
+	}
 	if err != nil {
 		return j.locate(err, in)
 	}

@@ -35,7 +35,8 @@ func (c *console) writeTo(path string, write func(io.Writer) error) error {
 }
 
 func replaceFile(path string, write func(io.Writer) error) error {
-	file, err := atomicfile.Create(path)
+	var batch atomicfile.Batch
+	file, err := batch.Create(path)
 	if err != nil {
 		return err
 	}
@@ -43,7 +44,10 @@ func replaceFile(path string, write func(io.Writer) error) error {
 	if err := write(file); err != nil {
 		return err
 	}
-	return file.Commit()
+	if _, err := file.Commit(); err != nil {
+		return err
+	}
+	return batch.Sync()
 }
 
 // isFile reports whether w writes to the file that info describes.

@@ -81,3 +81,26 @@ func TestClosedPipeIsNoError(t *testing.T) {
 	assert.Equal(t, exitDone, run([]string{"--stats", "-e", copyAll}, strings.NewReader("a"), w, &stderr))
 	assert.Empty(t, stderr.String())
 }
+
+func TestAnInputIsEmptiedOnlyOnRequest(t *testing.T) {
+	const dropAll = `main := ~/.*/`
+	for _, args := range [][]string{
+		{"-i", "-e", dropAll, "text"},
+		{"-i", "--lines", "-e", dropAll, "text"},
+		{"-o", "text", "-e", dropAll, "./text"},
+		{"replace", "-i", "(?s).+", "", "text"},
+		{"-i", "-z", "-e", dropAll, "packed"},
+		{"-i", "--keep-encoding", "-e", dropAll, "wide"},
+	} {
+		files := map[string]string{"text": "a\n", "packed": gzipped("a\n"), "wide": "\xff\xfea\x00", "empty": ""}
+		inFolder(t, files)
+		got := invoke("", args...)
+		assert.Equal(t, exitTrouble, got.status, args)
+		assert.Regexp(t, `the output is empty, so the file is left as it is\n.*--allow-empty`, got.stderr)
+		assert.Equal(t, files, folder(t))
+
+		assert.Equal(t, outcome{}, invoke("", append(args, "--allow-empty")...))
+		assert.NotEqual(t, files, folder(t))
+		assert.Equal(t, outcome{}, invoke("", "-i", "-e", dropAll, "empty"))
+	}
+}

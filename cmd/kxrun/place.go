@@ -15,7 +15,7 @@ func (j *job) canReadAgain() bool {
 			return false
 		}
 	}
-	return j.decode == nil
+	return j.decode == nil && !j.decompress && !j.keepEncoding && !j.textOnly
 }
 
 func (j *job) regularInput(name string) (fs.FileInfo, bool) {
@@ -28,7 +28,7 @@ func (j *job) regularInput(name string) (fs.FileInfo, bool) {
 
 // placeOf returns the line and column of an offset in what has been read, or zeros if it cannot be read again.
 func (in *input) placeOf(offset int64) (line, column int64) {
-	file, ok := in.source.(*os.File)
+	file, ok := in.stored.source.(*os.File)
 	if !ok {
 		return 0, 0
 	}
@@ -38,7 +38,7 @@ func (in *input) placeOf(offset int64) (line, column int64) {
 		return 0, 0
 	}
 	p := place{1, 1}
-	if n, err := io.Copy(&p, io.NewSectionReader(file, now-in.count, offset)); err != nil || n < offset {
+	if n, err := io.Copy(&p, io.NewSectionReader(file, now-in.stored.count, offset)); err != nil || n < offset {
 		return 0, 0
 	}
 	return p.line, p.column

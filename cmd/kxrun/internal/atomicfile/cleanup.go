@@ -36,6 +36,13 @@ func removeTracked(path string) {
 	}
 }
 
+// forgetTracked is for a file that has been renamed.
+func forgetTracked(path string) {
+	temporary.Lock()
+	defer temporary.Unlock()
+	delete(temporary.paths, path)
+}
+
 func removeOnSignal() {
 	caught := make(chan os.Signal, 1)
 	for _, s := range endingSignals() {

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"io"
+	"os"
+	"slices"
+)
+
+// runInPlace goes on after a failure, since no file depends on another.
+func (j *job) runInPlace(t namedTransform) error {
+	status := exitDone
+	done := fileSet{}
+	for _, name := range j.inputs {
+		if done.add(name) {
+			status = max(status, j.con.report(j.replace(t, name)))
+		}
+	}
+	return exitStatus(max(status, j.con.report(j.batch.Sync()))).asError()
+}
+
+func (j *job) replace(t namedTransform, name string) error {
+	info, err := os.Stat(name)
+	if err != nil {
+		return err
+	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s: -i needs a regular file", name)
+	}
+	file, err := j.batch.Create(name)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	isSame := false
+	err = j.withInput(name, file, func(in *input) error {
+		isSame, err = j.rewrite(t, in, file)
+		return err
+	})
+	if err != nil || isSame {
+		return err
+	}
+	_, err = file.Commit()
+	return err
+}
+
+// rewrite writes to w the bytes that are to take an input's place.
+//
+// Packing or encoding the same text again need not give the same bytes, so it reports whether only that would differ.
+func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (isSame bool, err error) {
+	var layers []io.WriteCloser
+	if in.unpacker != nil {
+		if in.unpacker.repack == nil {
+			return false, withHint(fmt.Errorf("%s can be read but not written, so the file is left as it is", in.unpacker.format),
+				"unpack the file first, or write its text elsewhere with -o")
+		}
+		packer, err := in.unpacker.repack(w)
+		if err != nil {
+			return false, err
+		}
+		layers, w = append(layers, packer), packer
+	}
+	keepsEncoding := in.decoder == nil || j.keepEncoding || j.textOnly
+	if in.decoder != nil && keepsEncoding {
+		encoder, err := in.decoder.NewWriter(w)
+		if err != nil {
+			return false, err
+		}
+		layers, w = append(layers, encoder), encoder
+	}
+	var before, after maphash.Hash
+	isCompared := keepsEncoding && len(layers) > 0
+	if isCompared {
+		after.SetSeed(before.Seed())
+		in.text, w = io.TeeReader(in.text, &before), io.MultiWriter(w, &after)
+	}
+	out := &countingWriter{w: w}
+	if err := t(in.name, in, out); err != nil {
+		return false, err
+	}
+	if isCompared && before.Sum64() == after.Sum64() {
+		return true, nil
+	}
+	if out.count == 0 && in.plain.count > 0 && !j.allowEmpty {
+		return false, j.wouldEmpty()
+	}
+	for _, layer := range slices.Backward(layers) {
+		if err := layer.Close(); err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
+// wouldEmpty is the error for a file of which nothing would be left, which mostly means that the program is wrong.
+func (j *job) wouldEmpty() error {
+	const remedy = "pass --allow-empty if that is meant"
+	if j.skipsLines {
+		return withHint(errors.New("skipping the rejected lines would leave nothing, so the file is left as it is"),
+			"run without --on-reject to see why they are rejected, or "+remedy)
+	}
+	return withHint(errors.New("the output is empty, so the file is left as it is"), remedy)
+}
+
+type countingWriter struct {
+	w     io.Writer
+	count int64
+}
+
+func (c *countingWriter) Write(p []byte) (int, error) {
+	n, err := c.w.Write(p)
+	c.count += int64(n)
+	return n, err
+}
