@@ -17,6 +17,7 @@ import (
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/inout"
 	"github.com/kxrun/kx/kleenex"
+	"github.com/kxrun/kx/kleenex/std"
 	"github.com/kxrun/kx/sst/lint"
 )
 
@@ -27,6 +28,13 @@ func read(t *testing.T, file string) string {
 	text, err := os.ReadFile(file)
 	require.NoError(t, err)
 	return string(text)
+}
+
+// examples returns those of a file, and of the stock program that it runs.
+func examples(t *testing.T, file string) []inout.Example {
+	t.Helper()
+	stock, _ := std.Source(strings.TrimSuffix(file, ".kex"))
+	return append(inout.Parse(read(t, file)), inout.Parse(stock)...)
 }
 
 func load(t *testing.T, file string) *kleenex.Program {
@@ -76,7 +84,7 @@ func TestExamplesPassAsGeneratedGo(t *testing.T) {
 	require.NoError(t, err, "%s", out)
 	eachProgram(t, func(t *testing.T, file string) {
 		args, want := []string{"--engine=go", file}, ""
-		for _, example := range inout.Parse(read(t, file)) {
+		for _, example := range examples(t, file) {
 			input := filepath.Join(t.TempDir(), "input")
 			require.NoError(t, os.WriteFile(input, []byte(example.In), 0o644))
 			args, want = append(args, input), want+example.Want
@@ -109,7 +117,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	plain := strings.NewReplacer("\r\n", "\n", `\r\n`, `\n`)
 	eachProgram(t, func(t *testing.T, file string) {
 		p := load(t, file)
-		for _, example := range inout.Parse(read(t, file)) {
+		for _, example := range examples(t, file) {
 			for name, save := range saves {
 				switch got := run(t, p, save(example.In)); {
 				case copies[file]:

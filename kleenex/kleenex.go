@@ -67,7 +67,7 @@ func load(ctx context.Context, src string, c *config.Config) (*runtime.Program, 
 	if err != nil {
 		return nil, err
 	}
-	return loadOrFallBack(ctx, src, stages, c)
+	return loadOrFallBack(ctx, tree.WithImports(src), stages, c)
 }
 
 func failed(err error) *Program {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -97,6 +98,7 @@ func (f *engineFlags) lineMode() kleenex.OnReject {
 // options returns the flags as options, for a program with the given name.
 func (f *engineFlags) options(name string) []kleenex.Option {
 	opts := []kleenex.Option{kleenex.WithName(name), kleenex.WithLimits(f.limits), kleenex.WithLines(f.lineMode())}
+	opts = append(opts, func(c *config.Config) { c.Imports = config.Folder(filepath.Dir(name)) })
 	if f.engine != "" {
 		opts = append(opts, kleenex.WithEngine(f.engine))
 	}

@@ -80,7 +80,7 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 		}
 		p.stages, called = append(p.stages, codegen.Lower(graph, tuning)), append(called, t.Funcs...)
 	}
-	p.fingerprint = c.Fingerprint(src, called)
+	p.fingerprint = c.Fingerprint(tree.WithImports(src), called)
 	return p, nil
 }
 

@@ -4,12 +4,14 @@ package config
 
 import (
 	"cmp"
+	"io/fs"
 	"sync/atomic"
 )
 
 // Config is the result of applying options.
 type Config struct {
 	Name    string // the program's name in errors
+	Imports fs.FS  // the files that it may import, from its own folder; or nil
 	Engine  Engine
 	Limits  Limits
 	Metric  Metric

@@ -112,6 +112,8 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 		return b.expandCapture(n, Pop, next, in)
 	case syntax.Call:
 		return b.expandCapture(n, Call, next, in)
+	case syntax.Label:
+		return b.add(State{Kind: skip, Next: b.expand(n.Sub[0], b.then(next.to), in)}, n.Pos)
 	case syntax.Approx:
 		return b.expandApprox(n, next, in)
 	case syntax.Ahead, syntax.Behind, syntax.Boundary, syntax.LineEnd:

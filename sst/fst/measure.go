@@ -103,7 +103,7 @@ func (j *job) sizeOf(n *syntax.Node) size {
 		s = j.sizeOfRepeat(n)
 	case syntax.Mute, syntax.Group:
 		s = j.sizeOf(n.Sub[0])
-	case syntax.Capture, syntax.Call:
+	case syntax.Capture, syntax.Call, syntax.Label:
 		part := j.sizeOf(n.Sub[0])
 		s = size{own: part.total() + 1, mustRead: part.mustRead}
 	case syntax.Approx:

@@ -31,7 +31,7 @@ func (p *parser) decode() {
 	}
 }
 
-func (p *parser) setText(text string) { p.src, p.program.Text = text, text }
+func (p *parser) setText(text string) { p.src, p.Text = text, text }
 
 // decodeUTF16 takes the low byte of each unit from index low, which is 0 or 1.
 func (p *parser) decodeUTF16(src string, low int) {

@@ -37,83 +37,149 @@ const maxProblems = 10
 const longestSource = math.MaxInt32 / 2
 
 type problem struct {
+	source        *Source // nil if the offsets are those of the expanded tree
 	pos, end      int
 	message, hint string
 }
 
-// parser is a recursive-descent parser. After a syntax error it is failed: it sees the end
+// loader is what the files of one program share.
+type loader struct {
+	config   *config.Config
+	mode     mode
+	program  *Program
+	problems []problem
+	exceeded *fault.LimitError
+
+	room       int // for more nodes
+	sourceRoom int // for more bytes of source
+	files      map[fileKey]*file
+	open       []*file // being parsed; each imports the next
+}
+
+// parser is a recursive-descent parser for one file. After a syntax error it is failed: it sees the end
 // of the source, so that each function returns in its usual way, until it resumes at the next rule.
 type parser struct {
-	config  *config.Config
-	mode    mode
-	program *Program
+	*loader
+	*file
 	src     string
 	pos     int
 	lastEnd int // of the last token
 
 	failed   bool
 	failedAt int
-	problems []problem
-	exceeded *fault.LimitError
 	spanning int // where a text or regex of this rule starts that holds a line end, or 0
 
 	depth   int
-	room    int     // for more nodes
 	slab    []Node  // nodes not yet handed out
 	stack   []*Node // the parts of the sequences and choices that are open
 	flags   flags
 	inLook  bool
 	classes map[classKey]*Node
 
-	rules  map[string]*Rule
-	stages []*Node
+	parameters map[string]int32 // of the rule at hand, with their numbers
+	guesses    []string         // the names taken for calls before their definitions; see parseRules
+	surveyed   map[string]*Rule // all the rules, when they are parsed a second time
 }
 
 func parse(src string, c *config.Config, m mode) (*Program, error) {
-	if longest := min(c.Limits.Source, longestSource); len(src) > longest {
-		return nil, &fault.LimitError{Limit: fault.MaxSource, Max: int64(longest), File: c.Name}
-	}
-	p := &parser{
-		config: c, mode: m, src: src,
-		program: &Program{Source: &Source{Name: c.Name, Text: src}},
+	main := &file{Source: &Source{Name: c.Name, Text: src}}
+	l := &loader{
+		config: c, mode: m, program: &Program{Source: main.Source}, files: map[fileKey]*file{},
 		// A tree is far larger than its source, and about as large as its transducer.
 		room: max(c.Limits.Transducer, config.DefaultTransducer),
 	}
+	if l.sourceRoom = l.longestSource() - len(src); l.sourceRoom < 0 {
+		return nil, &fault.LimitError{Limit: fault.MaxSource, Max: int64(l.longestSource()), File: c.Name}
+	}
 	if m == regexMode {
+		p := &parser{loader: l, file: main, src: src}
 		p.checkUTF8()
 		p.bareRegex()
-	} else if p.decode(); !p.failed {
-		p.definitions()
-		p.resolve()
+	} else {
+		l.parseProgram(main)
 	}
-	if err := p.err(); err != nil {
+	if err := l.err(); err != nil {
 		return nil, err
 	}
-	return p.program, nil
+	return l.program, nil
 }
 
-func (p *parser) err() error {
-	if p.exceeded != nil {
-		return p.exceeded
+func (l *loader) parseProgram(main *file) {
+	l.parseFile(main)
+	if !l.done() {
+		l.expand(main)
 	}
-	if len(p.problems) == 0 {
+	if !l.done() && l.mode == kleenexMode {
+		l.checkRegular()
+	}
+}
+
+// parseFile parses a file and those that it imports, and resolves its names.
+func (l *loader) parseFile(f *file) {
+	f.imported, f.rules = map[string]*importation{}, map[string]*Rule{}
+	p, before := &parser{loader: l, file: f, src: f.Text}, len(l.problems)
+	l.open = append(l.open, f)
+	p.decode()
+	if !p.failed {
+		p.header()
+		p.parseRules()
+		p.resolve()
+	}
+	l.open = l.open[:len(l.open)-1]
+	f.broken = len(l.problems) > before
+}
+
+func (l *loader) longestSource() int { return min(l.config.Limits.Source, longestSource) }
+
+// err returns the problems by file, the main one first, and in source order within each.
+func (l *loader) err() error {
+	if l.exceeded != nil {
+		return l.exceeded
+	}
+	if len(l.problems) == 0 {
 		return nil
 	}
-	slices.SortStableFunc(p.problems, func(a, b problem) int { return cmp.Compare(a.pos, b.pos) })
 	err := &fault.CompileError{}
-	for _, each := range p.problems {
-		err.Problems = append(err.Problems, p.program.Problem(each.pos, each.end, each.message, each.hint))
+	for _, each := range l.problems {
+		describe := l.program.Problem
+		if each.source != nil {
+			describe = each.source.Problem
+		}
+		err.Problems = append(err.Problems, describe(each.pos, each.end, each.message, each.hint))
 	}
+	order := func(p fault.Problem) string {
+		if p.File == l.config.Name {
+			return ""
+		}
+		return p.File
+	}
+	slices.SortStableFunc(err.Problems, func(a, b fault.Problem) int {
+		return cmp.Or(cmp.Compare(order(a), order(b)), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
+	})
 	return err
 }
 
 // done reports that no further problem would be shown.
-func (p *parser) done() bool { return p.exceeded != nil || len(p.problems) >= maxProblems }
+func (l *loader) done() bool { return l.exceeded != nil || len(l.problems) >= maxProblems }
+
+// reportAt notes a problem at offsets of the expanded tree.
+func (l *loader) reportAt(pos, end int, message, hint string) {
+	if !l.done() {
+		l.problems = append(l.problems, problem{nil, pos, end, message, hint})
+	}
+}
+
+// exceedAt notes a limit that is met at an offset of the expanded tree.
+func (l *loader) exceedAt(limit fault.Limit, value, pos int) {
+	if l.exceeded == nil {
+		l.exceeded = l.program.Exceeded(limit, value, pos)
+	}
+}
 
 // report notes a problem that parsing can go on from.
 func (p *parser) report(pos, end int, message, hint string) {
 	if !p.failed && !p.done() {
-		p.problems = append(p.problems, problem{pos, end, message, hint})
+		p.problems = append(p.problems, problem{p.Source, pos, end, message, hint})
 	}
 }
 
@@ -123,7 +189,7 @@ func (p *parser) fail(pos, end int, message, hint string) {
 		return
 	}
 	if p.spanning > 0 {
-		line, _ := p.program.Position(p.spanning)
+		line, _ := p.Position(p.spanning)
 		hint = fmt.Sprintf("a closing %c may be missing on line %d", p.src[p.spanning], line)
 	}
 	p.report(pos, end, message, hint)
@@ -132,10 +198,12 @@ func (p *parser) fail(pos, end int, message, hint string) {
 
 func (p *parser) exceed(limit fault.Limit, value, pos int) {
 	if p.exceeded == nil {
-		p.exceeded = p.program.Exceeded(limit, value, pos)
+		p.exceeded = p.Exceeded(limit, value, pos)
 	}
-	p.failed, p.pos = true, len(p.src)
+	p.stop()
 }
+
+func (p *parser) stop() { p.failed, p.pos = true, len(p.src) }
 
 // spend counts memory, in nodes.
 func (p *parser) spend(nodes, pos int) {

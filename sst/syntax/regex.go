@@ -15,7 +15,7 @@ type flags struct {
 }
 
 func (p *parser) bareRegex() {
-	rule := &Rule{Name: "main", End: len(p.src), Body: p.regex()}
+	rule := &Rule{Name: "main", Source: p.Source, End: len(p.src), Body: p.regex()}
 	p.program.Rules, p.program.Stages = []*Rule{rule}, []*Rule{rule}
 }
 

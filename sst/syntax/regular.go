@@ -15,8 +15,8 @@ type call struct {
 }
 
 // checkRegular reports each rule that recurs other than in tail position: that would need a stack.
-func (p *parser) checkRegular() {
-	rules := p.program.Rules
+func (l *loader) checkRegular() {
+	rules := l.program.Rules
 	calls := make([][]call, len(rules))
 	for i, rule := range rules {
 		calls[i] = appendCalls(nil, rule.Body, nil)
@@ -29,12 +29,12 @@ func (p *parser) checkRegular() {
 	})
 	for i, rule := range rules {
 		for _, c := range calls[i] {
-			if c.inner != nil && component[c.ref.Rule.Index] == component[i] && !p.done() {
+			if c.inner != nil && component[c.ref.Rule.Index] == component[i] && !l.done() {
 				remedy := "a rule may recur only as the last thing that it does"
-				if strings.HasSuffix(p.config.Name, ".peg") {
+				if strings.HasSuffix(l.config.Name, ".peg") {
 					remedy = `a parsing expression grammar runs with "kxrun peg"`
 				}
-				p.report(int(c.ref.Pos), int(c.ref.End),
+				l.reportAt(int(c.ref.Pos), int(c.ref.End),
 					"rule "+quote(c.ref.Text)+" recurs "+obstacle(c.inner)+", so the program is not regular",
 					"the cycle is "+cycle(rule, c.ref.Rule, calls)+"; "+remedy)
 			}
@@ -65,6 +65,8 @@ func obstacle(n *Node) string {
 		return "inside a capture"
 	case Call:
 		return "inside a function call"
+	case Label:
+		return "inside a label"
 	case Approx:
 		return "inside an approximate match"
 	}
@@ -89,6 +91,10 @@ func cycle(from, to *Rule, calls [][]call) string {
 	}
 	names = append(names, from.Name)
 	slices.Reverse(names)
+	return showCycle(names)
+}
+
+func showCycle(names []string) string {
 	const ends = 4 // names shown at each end of a long cycle
 	if hidden := len(names) - 2*ends; hidden > 1 {
 		names = slices.Replace(names, ends, ends+hidden, fmt.Sprintf("(%d more)", hidden))

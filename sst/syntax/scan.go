@@ -82,13 +82,15 @@ func (p *parser) afterSpace(i int) int {
 }
 
 // nameAt returns the name that starts at i, or "".
-func (p *parser) nameAt(i int) string {
-	for n, r := range p.src[i:] {
-		if !unicode.IsLetter(r) && (n == 0 || r != '_' && r != '-' && !unicode.IsDigit(r) && !unicode.IsMark(r)) {
-			return p.src[i : i+n]
+func (p *parser) nameAt(i int) string { return leadingName(p.src[i:]) }
+
+func leadingName(text string) string {
+	for n, r := range text {
+		if !unicode.IsLetter(r) && r != '_' && (n == 0 || r != '-' && !unicode.IsDigit(r) && !unicode.IsMark(r)) {
+			return text[:n]
 		}
 	}
-	return p.src[i:]
+	return text
 }
 
 // name reads a name; what says which kind is expected.
@@ -104,7 +106,20 @@ func (p *parser) name(what string) string {
 // ruleAt reports whether a definition starts at i.
 func (p *parser) ruleAt(i int) bool {
 	name := p.nameAt(i)
-	return name != "" && strings.HasPrefix(p.src[p.afterSpace(i+len(name)):], ":=")
+	return name != "" && strings.HasPrefix(p.src[p.afterParameters(p.afterSpace(i+len(name))):], ":=")
+}
+
+// afterParameters returns where a list such as (a, b) and the space after it end, or i if there is none at i.
+func (p *parser) afterParameters(i int) int {
+	end := i
+	for lead := "("; p.mode == kleenexMode && strings.HasPrefix(p.src[end:], lead); lead = "," {
+		end = p.afterSpace(end + 1)
+		end = p.afterSpace(end + len(p.nameAt(end)))
+	}
+	if end == i || !strings.HasPrefix(p.src[end:], ")") {
+		return i
+	}
+	return p.afterSpace(end + 1)
 }
 
 // expected fails at the next token.

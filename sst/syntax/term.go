@@ -1,93 +1,6 @@
 package syntax
 
-import (
-	"fmt"
-	"strings"
-)
-
-// definitions parses the pipeline and the rules.
-func (p *parser) definitions() {
-	p.rules = map[string]*Rule{}
-	p.endToken()
-	if p.atPipeline() {
-		p.pipeline()
-	}
-	for p.resume(); p.peek() != eof && !p.done(); p.resume() {
-		p.rule()
-	}
-}
-
-// resume goes on, after a syntax error, from the next line that starts with a definition.
-func (p *parser) resume() {
-	p.spanning = 0
-	if !p.failed || p.done() {
-		return
-	}
-	p.failed = false
-	for p.pos = p.failedAt; p.pos < len(p.src); {
-		name := p.nameAt(p.pos)
-		if name != "" && strings.HasPrefix(strings.TrimLeft(p.src[p.pos+len(name):], " \t"), ":=") {
-			return
-		}
-		n := strings.IndexAny(p.src[p.pos:], "\r\n")
-		if n < 0 {
-			break
-		}
-		p.pos = len(p.src) - len(strings.TrimLeft(p.src[p.pos+n:], " \t\r\n"))
-	}
-	p.pos = len(p.src)
-}
-
-func (p *parser) atPipeline() bool {
-	return p.nameAt(p.pos) == "start" && !p.ruleAt(p.pos) &&
-		strings.HasPrefix(p.src[p.afterSpace(p.pos+len("start")):], ":")
-}
-
-func (p *parser) pipeline() {
-	p.token("start")
-	p.token(":")
-	for more := true; more; more = p.token(">>") {
-		if p.ruleAt(p.pos) {
-			p.expected("the name of a rule", "")
-		}
-		start := p.pos
-		if name := p.name("the name of a rule"); name != "" {
-			p.stages = append(p.stages, p.leaf(Ref, name, start, p.lastEnd))
-		}
-	}
-}
-
-func (p *parser) rule() {
-	start := p.pos
-	if p.atPipeline() {
-		p.fail(start, start+len("start"), "the pipeline must come once, before the rules", "")
-		return
-	}
-	if p.nameAt(start) == "" {
-		p.expected("a rule", "a program is a list of rules, such as: main := /[a-z]*/")
-		return
-	}
-	rule := &Rule{Name: p.name("a rule"), Index: len(p.program.Rules), Pos: start}
-	first := p.rules[rule.Name]
-	if first == nil {
-		p.rules[rule.Name] = rule
-	}
-	p.program.Rules = append(p.program.Rules, rule)
-	if !p.token(":=") {
-		p.expected(`":="`, "a rule is written as: name := term")
-	} else if first != nil {
-		line, _ := p.program.Position(first.Pos)
-		p.report(start, start+len(rule.Name), "rule "+quote(rule.Name)+" is defined twice",
-			fmt.Sprintf("the first definition is on line %d; join alternatives with |", line))
-	}
-	rule.Body, rule.End = p.choice(), p.lastEnd
-	if p.peek() == ')' {
-		p.fail(p.pos, p.pos+1, "this ) closes nothing", "")
-	}
-	if p.failed {
-		rule.Body = p.node(Empty, start, start) // half a rule would only give false problems
-	}
-}
+import "strings"
 
 func (p *parser) choice() *Node {
 	base := len(p.stack)
@@ -109,7 +22,7 @@ func (p *parser) sequence() *Node {
 
 func (p *parser) atSequenceEnd() bool {
 	b := p.peek()
-	return b == eof || b == '|' || b == ')' || p.ruleAt(p.pos) || p.atPipeline()
+	return b == eof || b == '|' || b == ')' || b == ',' || p.ruleAt(p.pos) || p.atPipeline()
 }
 
 func (p *parser) postfixed() *Node {
@@ -144,9 +57,12 @@ func (p *parser) prefixed() *Node {
 	case p.nameAt(start) == "" || p.ruleAt(start):
 		return p.primary()
 	}
-	name := p.name("a name")
+	name := p.qualifiedName("a name")
 	if !p.token("@") {
-		return p.leaf(Ref, name, start, p.lastEnd)
+		return p.reference(name, start)
+	}
+	if strings.Contains(name, ".") {
+		p.report(start, start+len(name), "a register of another file cannot be set from here", "each file has its own registers")
 	}
 	n := p.operand(Capture, start)
 	n.Text = name
@@ -177,6 +93,13 @@ func (p *parser) primary() *Node {
 		return p.node(Empty, start, p.lastEnd)
 	case p.token("!"):
 		return p.register(start)
+	case p.atLabel():
+		p.eat("#")
+		name := p.name("the name of a label")
+		sub := p.parenthesised()
+		n := p.wrap(Label, sub, start, p.lastEnd)
+		n.Text = name
+		return n
 	case p.token("$"):
 		name := p.name("the name of a function")
 		if p.peek() != '(' {
@@ -191,10 +114,28 @@ func (p *parser) primary() *Node {
 	return p.node(Empty, start, start)
 }
 
+// atLabel wants the name right after the #, since "# text (more)" is more likely meant as a comment.
+func (p *parser) atLabel() bool {
+	if p.mode != kleenexMode || p.peek() != '#' {
+		return false
+	}
+	name := p.nameAt(p.pos + 1)
+	return name != "" && strings.HasPrefix(p.src[p.afterSpace(p.pos+1+len(name)):], "(")
+}
+
+// refuseComma fails at a comma that separates no arguments.
+func (p *parser) refuseComma() {
+	if p.peek() == ',' {
+		p.expected("a term", "a comma only separates the arguments of a rule that has parameters")
+	}
+}
+
 func (p *parser) termHint() string {
 	switch b := p.peek(); {
 	case b == '\'' || b == '`' || p.at("“") || p.at("‘"):
 		return `write "text" for output and /regex/ for input`
+	case b == '#' && p.mode == kleenexMode && p.nameAt(p.pos+1) != "":
+		return "a label is written as #name(term), and a comment starts with //"
 	case b == '#':
 		return "a comment starts with //"
 	case b == '.' || b == '\\':
@@ -219,6 +160,7 @@ func (p *parser) parenthesised() *Node {
 	p.enter(start)
 	defer p.leave()
 	n := p.choice()
+	p.refuseComma()
 	if !p.token(")") {
 		p.fail(start, start+1, "this ( is not closed", "")
 	}

@@ -4,16 +4,17 @@ package syntax
 
 import (
 	"iter"
-	"sort"
 
 	"github.com/kxrun/kx/internal/byteset"
 )
 
-// Program is a parsed program whose names are all resolved.
+// Program is a parsed program whose names are all resolved. Its imports and the calls of rules with parameters
+// are written out: see Note [Expansion] and Note [Offsets].
 type Program struct {
-	*Source
-	Rules  []*Rule // in source order
-	Stages []*Rule // the pipeline; at least one rule
+	*Source         // of the main file
+	Rules   []*Rule // by offset: the main file's in source order, then those that come from expansion
+	Stages  []*Rule // the pipeline; at least one rule
+	Imports []Import
 
 	// Groups holds, after ParseRegex, the name of group i+1 at index i, or "" if it has none.
 	Groups []string
@@ -21,19 +22,19 @@ type Program struct {
 
 // Rule is one definition, name := term.
 type Rule struct {
-	Name     string
-	Index    int // in Program.Rules
-	Pos, End int // offsets in the source, from the name to the end of the body
+	Name     string // as in "ipv4", or in "net.ipv4" if it is imported
+	Index    int    // in Program.Rules
+	Pos, End int    // offsets, from the name to the end of the body
 	Body     *Node
-}
+	Source   *Source // the file that holds it
+	Call     *Node   // for a rule with parameters, the first call that has these arguments
 
-// RuleAt returns the rule whose definition holds the offset, or nil.
-func (p *Program) RuleAt(offset int) *Rule {
-	i := sort.Search(len(p.Rules), func(i int) bool { return p.Rules[i].Pos > offset })
-	if i == 0 || offset > p.Rules[i-1].End {
-		return nil
-	}
-	return p.Rules[i-1]
+	shift int // from an offset in Source to one in the tree
+
+	// These are for a rule as it is written.
+	file       *file
+	parameters []string
+	called     bool
 }
 
 // Op says what a node is. Terms and regexes share one kind of tree.
@@ -65,6 +66,11 @@ const (
 
 	Group     // Sub[0] as group number Min, from 1, named Text; only from ParseRegex
 	Predicate // &Sub[0], or with Negate ^Sub[0]; only from ParsePEG
+
+	Label // Sub[0], whose start and end the host is told of under the name Text
+
+	// Expansion leaves no parameter, and no Ref with arguments in its Sub.
+	parameter // the argument for the rule's parameter number Min, from 0
 )
 
 // Unbounded is the Max of a repetition without an upper bound.

@@ -168,6 +168,10 @@ func (m *Matcher) movesOfTerm(p *point, left allowance) []move {
 			return do(call, p.then)
 		}
 		return do(store, p.then)
+	case syntax.Label:
+		if p.step == 0 {
+			return goTo(enter(n.Sub[0], step(1)))
+		}
 	case syntax.Approx:
 		if p.step > 0 {
 			return m.leaveApprox(p, left)

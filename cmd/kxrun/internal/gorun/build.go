@@ -22,6 +22,7 @@ import (
 
 	"github.com/kxrun/kx/codegen/gosrc"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/sst/syntax"
 )
 
 const (
@@ -74,7 +75,11 @@ func Build(ctx context.Context, src string, c *config.Config) (*Executable, erro
 	if err != nil {
 		return nil, fmt.Errorf("the go engine needs a cache folder: %w", err)
 	}
-	e := &Executable{fingerprint: c.Fingerprint(src, nil)}
+	tree, err := syntax.Parse(src, c)
+	if err != nil {
+		return nil, err
+	}
+	e := &Executable{fingerprint: c.Fingerprint(tree.WithImports(src), nil)}
 	key, err := cacheKey(e.fingerprint, toolchain)
 	if err != nil {
 		return nil, err
