@@ -3,11 +3,15 @@ package amd64
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 	"github.com/twitchyliquid64/golang-asm/objabi"
+
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/config"
 )
 
 // operand is a register, an immediate or a place in memory.
@@ -18,6 +22,18 @@ type operand struct {
 }
 
 func register(r int16) operand { return operand{kind: obj.TYPE_REG, reg: r} }
+
+func ymm(n int) operand { return register(x86.REG_Y0 + int16(n)) }
+
+func xmm(n int) operand { return register(x86.REG_X0 + int16(n)) }
+
+// zmm and kmask are the vectors and the masks of AVX-512.
+func zmm(n int) operand { return register(x86.REG_Z0 + int16(n)) }
+
+func kmask(n int) operand { return register(x86.REG_K0 + int16(n)) }
+
+// vectorSize is the bytes of an AVX2 vector.
+const vectorSize = 32
 
 func imm[T int | int32 | int64 | byte](n T) operand {
 	return operand{kind: obj.TYPE_CONST, offset: int64(n)}
@@ -43,7 +59,12 @@ func (o operand) fill(a *obj.Addr) {
 type label = *obj.Prog
 
 // assembler collects instructions, in Go's order of operands, and the data that they refer to.
+// Its first error waits for assemble.
 type assembler struct {
+	set    config.InstructionSet
+	vector bool // the set is AVX2 or more
+	err    error
+
 	first, last *obj.Prog
 	spare       []obj.Prog
 	slabs       []*slab
@@ -51,6 +72,18 @@ type assembler struct {
 	data        []byte
 	constants   map[string]int
 	addresses   []address
+	members     map[byteset.Set]membership
+	memberTable int      // the last table in members
+	pending     []func() // code for the unlikely paths, emitted when a likely path ends
+	symbols     []symbol
+}
+
+// newAssembler returns an assembler that refuses instructions beyond the given set.
+func newAssembler(set config.InstructionSet) assembler {
+	return assembler{
+		set: set, vector: set >= config.AVX2,
+		constants: map[string]int{}, members: map[byteset.Set]membership{},
+	}
 }
 
 // address is a place in the data that will hold a label's offset.
@@ -95,25 +128,91 @@ func (a *assembler) bind(l label) label {
 
 func (a *assembler) here() label { return a.bind(a.newLabel()) }
 
-func (a *assembler) op(as obj.As, operands ...operand) {
+func (a *assembler) fail(format string, args ...any) {
+	if a.err == nil {
+		a.err = fmt.Errorf(format, args...)
+	}
+}
+
+// instruction is the one way to emit an instruction, so that none escapes the check of its feature.
+func (a *assembler) instruction(as obj.As) *obj.Prog {
+	switch needed := requirements()[as&obj.AMask]; {
+	case needed == 0:
+		a.fail("%v is not in the list of features", as)
+	case needed > a.set:
+		a.fail("%v needs %v, but the code is for %v", as, needed, a.set)
+	}
 	p := a.here()
 	p.As = as
-	if n := len(operands); n > 0 {
+	return p
+}
+
+// op emits an instruction. A write mask of AVX-512 stands before the last operand.
+func (a *assembler) op(as obj.As, operands ...operand) {
+	p := a.instruction(as)
+	if slices.Contains(operands, operand{}) {
+		a.fail("%v has an operand that was never set", as)
+	}
+	if n := len(operands); n > 1 || n == 1 && (as == obj.AJMP || x86.Linkamd64.UnaryDst[as]) {
 		operands[n-1].fill(&p.To)
-		if n > 1 {
-			operands[0].fill(&p.From)
-		}
-		if n > 2 {
-			p.RestArgs = make([]obj.Addr, 1)
-			operands[1].fill(&p.RestArgs[0])
+		operands = operands[:n-1]
+	}
+	if len(operands) > 0 {
+		operands[0].fill(&p.From)
+	}
+	if len(operands) > 1 {
+		p.RestArgs = make([]obj.Addr, len(operands)-1)
+		for i, o := range operands[1:] {
+			o.fill(&p.RestArgs[i])
 		}
 	}
 }
 
+// opZeroing is op for an instruction with a write mask, and clears the elements that the mask leaves out.
+func (a *assembler) opZeroing(as obj.As, operands ...operand) {
+	a.op(as, operands...)
+	if err := x86.ParseSuffix(a.last, "Z"); err != nil {
+		a.fail("%v: %w", as, err)
+	}
+}
+
 func (a *assembler) jump(as obj.As, to label) {
-	p := a.here()
-	p.As, p.To.Type = as, obj.TYPE_BRANCH
+	p := a.instruction(as)
+	p.To.Type = obj.TYPE_BRANCH
 	p.To.SetTarget(to)
+}
+
+type symbol struct {
+	label label
+	state int
+}
+
+// name starts a symbol. Code that is emitted later belongs to the symbol that asked for it, so there must be one.
+func (a *assembler) name(state int) { a.symbols = append(a.symbols, symbol{a.here(), state}) }
+
+// later returns the label of code that is emitted out of the likely path's way. It must end in a jump.
+func (a *assembler) later(emit func()) label {
+	l := a.newLabel()
+	a.laterAt(l, emit)
+	return l
+}
+
+func (a *assembler) laterAt(l label, emit func()) {
+	owner := a.symbols[len(a.symbols)-1].state
+	a.pending = append(a.pending, func() {
+		if a.symbols[len(a.symbols)-1].state != owner {
+			a.name(owner)
+		}
+		a.bind(l)
+		emit()
+	})
+}
+
+func (a *assembler) flush() {
+	for i := 0; i < len(a.pending); i++ {
+		a.pending[i]()
+	}
+	a.pending = a.pending[:0]
 }
 
 // reserve returns the offset of n new zero bytes of data.
@@ -127,7 +226,11 @@ func (a *assembler) reserve(n, alignment int) int {
 func (a *assembler) constant(bytes []byte) operand {
 	offset, ok := a.constants[string(bytes)]
 	if !ok {
-		offset = a.reserve((len(bytes)+vectorSize-1)&^(vectorSize-1), vectorSize)
+		width := vectorSize
+		if len(bytes) > vectorSize {
+			width = 2 * vectorSize
+		}
+		offset = a.reserve((len(bytes)+width-1)&^(width-1), width)
 		copy(a.data[offset:], bytes)
 		a.constants[string(bytes)] = offset
 	}
@@ -153,9 +256,19 @@ func (a *assembler) assemble() (text []byte, err error) {
 			err = fmt.Errorf("the assembler failed: %v", complaint)
 		}
 	}()
+	if a.err != nil {
+		return nil, a.err
+	}
 	setUpTables()
 	symbol := &obj.LSym{Func: &obj.FuncInfo{Text: a.first}}
 	x86.Linkamd64.Assemble(newLink(), symbol, a.newLabel)
+	// The operands can turn an instruction of AVX2 into one of AVX-512, which shows in its first byte.
+	const evex = 0x62
+	for p := a.first; p != nil && a.set < config.AVX512; p = p.Link {
+		if p.Isize > 0 && symbol.P[p.Pc] == evex {
+			return nil, fmt.Errorf("%v with these operands needs %v, but the code is for %v", p.As, config.AVX512, a.set)
+		}
+	}
 	for _, address := range a.addresses {
 		binary.LittleEndian.PutUint32(a.data[address.at:], uint32(address.label.Pc))
 	}

@@ -10,19 +10,19 @@ import (
 
 var ascii = byteset.Between(0, 0x7f)
 
-func (c *compiler) repeated(b byte) operand { return c.constant(bytes.Repeat([]byte{b}, vectorSize)) }
+func (a *assembler) repeated(b byte) operand { return a.constant(bytes.Repeat([]byte{b}, vectorSize)) }
 
 // lookUp replaces each byte of index by the entry for its low four bits, or by zero if its top bit is set.
-func (c *compiler) lookUp(table [laneSize]byte, index, result operand) {
-	c.op(x86.AVMOVDQU, c.constant(append(table[:], table[:]...)), ymm(7))
-	c.op(x86.AVPSHUFB, index, ymm(7), result)
+func (a *assembler) lookUp(table [laneSize]byte, index, result operand) {
+	a.op(x86.AVMOVDQU, a.constant(append(table[:], table[:]...)), ymm(7))
+	a.op(x86.AVPSHUFB, index, ymm(7), result)
 }
 
 // classify sets the bytes of result whose byte of v is in the set or, if it returns true, those whose byte is not.
 // It overwrites vectors 5 to 7.
-func (c *compiler) classify(set byteset.Set, v, result operand) (inverted bool) {
+func (a *assembler) classify(set byteset.Set, v, result operand) (inverted bool) {
 	for _, side := range [...]byteset.Set{set, set.Not()} {
-		if c.classifySimply(side, v, result) {
+		if a.classifySimply(side, v, result) {
 			return side != set
 		}
 	}
@@ -38,41 +38,41 @@ func (c *compiler) classify(set byteset.Set, v, result operand) (inverted bool) 
 	for i := range flags {
 		flags[i] = 1 << (i & 7)
 	}
-	c.lookUp(rows[0], v, result)
+	a.lookUp(rows[0], v, result)
 	if !set.Minus(ascii).Empty() {
-		c.op(x86.AVPXOR, c.repeated(0x80), v, ymm(5))
-		c.lookUp(rows[1], ymm(5), ymm(5))
-		c.op(x86.AVPOR, ymm(5), result, result)
+		a.op(x86.AVPXOR, a.repeated(0x80), v, ymm(5))
+		a.lookUp(rows[1], ymm(5), ymm(5))
+		a.op(x86.AVPOR, ymm(5), result, result)
 	}
-	c.op(x86.AVPSRLW, imm(4), v, ymm(5))
-	c.op(x86.AVPAND, c.repeated(15), ymm(5), ymm(5))
-	c.lookUp(flags, ymm(5), ymm(5))
-	c.op(x86.AVPAND, ymm(5), result, result)
-	c.op(x86.AVPCMPEQB, ymm(5), result, result)
+	a.op(x86.AVPSRLW, imm(4), v, ymm(5))
+	a.op(x86.AVPAND, a.repeated(15), ymm(5), ymm(5))
+	a.lookUp(flags, ymm(5), ymm(5))
+	a.op(x86.AVPAND, ymm(5), result, result)
+	a.op(x86.AVPCMPEQB, ymm(5), result, result)
 	return inverted
 }
 
 // classifySimply classifies in a few instructions, if the set allows it.
-func (c *compiler) classifySimply(set byteset.Set, v, result operand) bool {
+func (a *assembler) classifySimply(set byteset.Set, v, result operand) bool {
 	r, isRange := rangeAround(set, set.Not())
 	table, distinct := byLowBits(set)
 	switch n := set.Len(); {
 	case n == 0:
-		c.op(x86.AVPXOR, result, result, result)
+		a.op(x86.AVPXOR, result, result, result)
 	case n > 1 && distinct:
-		c.lookUp(table, v, result)
-		c.op(x86.AVPCMPEQB, v, result, result)
+		a.lookUp(table, v, result)
+		a.op(x86.AVPCMPEQB, v, result, result)
 	case n > 1 && n < 256 && isRange:
 		// Shifted to end at 127, the range is all that is greater than some signed byte.
-		c.op(x86.AVPADDB, c.repeated(0x7f-r.Hi), v, result)
-		c.op(x86.AVPCMPGTB, c.repeated(0x7f-byte(n)), result, result)
+		a.op(x86.AVPADDB, a.repeated(0x7f-r.Hi), v, result)
+		a.op(x86.AVPCMPGTB, a.repeated(0x7f-byte(n)), result, result)
 	case n <= 3:
 		for b := range set.Bytes() {
 			if b == r.Lo {
-				c.op(x86.AVPCMPEQB, c.repeated(b), v, result)
+				a.op(x86.AVPCMPEQB, a.repeated(b), v, result)
 			} else {
-				c.op(x86.AVPCMPEQB, c.repeated(b), v, ymm(5))
-				c.op(x86.AVPOR, ymm(5), result, result)
+				a.op(x86.AVPCMPEQB, a.repeated(b), v, ymm(5))
+				a.op(x86.AVPOR, ymm(5), result, result)
 			}
 		}
 	default:
@@ -97,15 +97,15 @@ func byLowBits(set byteset.Set) (table [laneSize]byte, ok bool) {
 }
 
 // translate leaves in result each byte of v as a table maps it, if it is in the domain. It overwrites vectors 5 to 7.
-func (c *compiler) translate(table *[256]byte, domain byteset.Set, v, result operand) {
+func (a *assembler) translate(table *[256]byte, domain byteset.Set, v, result operand) {
 	if images, distinct := byLowBits(domain); distinct {
 		for b := range domain.Bytes() {
 			images[b&15] = table[b]
 		}
-		c.lookUp(images, v, result)
+		a.lookUp(images, v, result)
 		return
 	}
-	c.op(x86.AVMOVDQA, v, result)
+	a.op(x86.AVMOVDQA, v, result)
 	for row := 0; row < len(table); row += laneSize {
 		var changes [laneSize]byte
 		for i := range changes {
@@ -115,9 +115,9 @@ func (c *compiler) translate(table *[256]byte, domain byteset.Set, v, result ope
 			continue
 		}
 		// Bytes of other rows get their top bit set, and so look up zero.
-		c.op(x86.AVPXOR, c.repeated(byte(row)), v, ymm(5))
-		c.op(x86.AVPADDUSB, c.repeated(0x70), ymm(5), ymm(5))
-		c.lookUp(changes, ymm(5), ymm(5))
-		c.op(x86.AVPXOR, ymm(5), result, result)
+		a.op(x86.AVPXOR, a.repeated(byte(row)), v, ymm(5))
+		a.op(x86.AVPADDUSB, a.repeated(0x70), ymm(5), ymm(5))
+		a.lookUp(changes, ymm(5), ymm(5))
+		a.op(x86.AVPXOR, ymm(5), result, result)
 	}
 }

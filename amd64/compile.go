@@ -8,6 +8,7 @@ import (
 
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/config"
 )
 
 // The use of registers. SP and BP are left alone.
@@ -27,28 +28,17 @@ var (
 	scanEnd    = register(x86.REG_R15)
 )
 
-func ymm(n int) operand { return register(x86.REG_Y0 + int16(n)) }
-
-func xmm(n int) operand { return register(x86.REG_X0 + int16(n)) }
-
-const vectorSize = 32
-
 // ErrTooLarge reports that the code and its data would exceed the limit.
 var ErrTooLarge = errors.New("the machine code is too large")
 
 type compiler struct {
 	assembler
 	program *codegen.Program
-	vector  bool
 
 	states      []stateCode
 	start, exit label
 	table       table
 	actions     map[actionKey][]sharedAction
-	members     map[byteset.Set]membership
-	memberTable int      // the last table in members
-	pending     []func() // code for the unlikely paths, emitted when a likely path ends
-	symbols     []symbol
 	buffers     int32
 }
 
@@ -61,24 +51,19 @@ type stateCode struct {
 	freshFirst bool // the state before it falls through to fresh, not to entry
 }
 
-type symbol struct {
-	label label
-	state int
-}
-
-// Compile translates a program, to at most limit bytes. With vector set, the code needs AVX2, BMI1 and BMI2.
-func Compile(p *codegen.Program, vector bool, limit int) (*Code, error) {
-	c := newCompiler(p, vector)
+// Compile translates a program, to at most limit bytes.
+func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*Code, error) {
+	c := newCompiler(p, set)
 	defer c.release()
 	return c.compile(limit)
 }
 
-func newCompiler(p *codegen.Program, vector bool) *compiler {
+func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
 	return &compiler{
-		assembler: assembler{constants: map[string]int{}},
-		program:   p, vector: vector,
-		states:  make([]stateCode, len(p.States)),
-		actions: map[actionKey][]sharedAction{}, members: map[byteset.Set]membership{},
+		assembler: newAssembler(set),
+		program:   p,
+		states:    make([]stateCode, len(p.States)),
+		actions:   map[actionKey][]sharedAction{},
 	}
 }
 
@@ -148,8 +133,6 @@ func (c *compiler) result(text []byte) *Code {
 
 func fits(s *codegen.State) bool { return s.Slots < MaxSlots }
 
-func (c *compiler) name(state int) { c.symbols = append(c.symbols, symbol{c.here(), state}) }
-
 // gate emits the way out, at offset 0 so that an empty table entry leads there, and the way in.
 func (c *compiler) gate() {
 	c.name(Gate)
@@ -173,31 +156,6 @@ func (c *compiler) gate() {
 	c.dropMask()
 	c.op(x86.AMOVQ, frame.at(frameEntry), ax)
 	c.op(obj.AJMP, ax)
-}
-
-// later returns the label of code that is emitted out of the likely path's way. It must end in a jump.
-func (c *compiler) later(emit func()) label {
-	l := c.newLabel()
-	c.laterAt(l, emit)
-	return l
-}
-
-func (c *compiler) laterAt(l label, emit func()) {
-	owner := c.symbols[len(c.symbols)-1].state
-	c.pending = append(c.pending, func() {
-		if c.symbols[len(c.symbols)-1].state != owner {
-			c.name(owner)
-		}
-		c.bind(l)
-		emit()
-	})
-}
-
-func (c *compiler) flush() {
-	for i := 0; i < len(c.pending); i++ {
-		c.pending[i]()
-	}
-	c.pending = c.pending[:0]
 }
 
 func (c *compiler) needsCode(s *codegen.State) bool {

@@ -11,16 +11,6 @@ import (
 // mostCompares is the longest chain of tests before a jump table is used.
 const mostCompares = 5
 
-// condition is a pair of jumps: one taken if a test held, and one if it did not.
-type condition struct{ yes, no obj.As }
-
-var (
-	equal  = condition{x86.AJEQ, x86.AJNE}
-	atMost = condition{x86.AJLS, x86.AJHI}
-)
-
-func (c condition) not() condition { return condition{c.no, c.yes} }
-
 // dispatch branches on the byte in AX, which is among the possible ones. It emits the likeliest edge in line,
 // and returns its action, or nil if the code ends in a jump.
 func (c *compiler) dispatch(s *codegen.State, possible byteset.Set) *codegen.Action {
@@ -94,53 +84,6 @@ func (c *compiler) jumpByClass(edges []*codegen.Edge) {
 func (c *compiler) jumpToOffset(r operand) {
 	c.op(x86.AADDQ, frame.at(frameCode), r)
 	c.op(obj.AJMP, r)
-}
-
-// test tells whether the byte in AX is in yes rather than in no. It is in one of them.
-func (c *compiler) test(yes, no byteset.Set) condition {
-	if r, ok := rangeAround(no, yes); ok && (yes.Len() > 1 || r.Lo == r.Hi) {
-		return c.testRange(r).not()
-	}
-	if r, ok := rangeAround(yes, no); ok {
-		return c.testRange(r)
-	}
-	m := c.membershipOf(yes)
-	c.op(x86.ATESTB, imm(int(int8(1<<m.bit))), data.at(m.table).plus(ax, 1))
-	return equal.not()
-}
-
-// rangeAround returns the least range that holds all of one set, if it holds none of another.
-func rangeAround(inside, outside byteset.Set) (byteset.Range, bool) {
-	r := byteset.Range{Lo: inside.Min(), Hi: inside.Max()}
-	return r, byteset.Between(r.Lo, r.Hi).And(outside).Empty()
-}
-
-func (c *compiler) testRange(r byteset.Range) condition {
-	if r.Lo == r.Hi {
-		c.op(x86.ACMPL, ax, imm(r.Lo))
-		return equal
-	}
-	c.op(x86.ALEAL, ax.at(-int(r.Lo)), cx)
-	c.op(x86.ACMPL, cx, imm(r.Hi-r.Lo))
-	return atMost
-}
-
-// membership is a bit of each byte of a table in the data. Eight sets share a table.
-type membership struct{ table, bit int }
-
-func (c *compiler) membershipOf(set byteset.Set) membership {
-	m, ok := c.members[set]
-	if !ok {
-		if m.bit = len(c.members) % 8; m.bit == 0 {
-			c.memberTable = c.reserve(256, 64)
-		}
-		m.table = c.memberTable
-		for b := range set.Bytes() {
-			c.data[m.table+int(b)] |= 1 << m.bit
-		}
-		c.members[set] = m
-	}
-	return m
 }
 
 // actionKey narrows the search for an equal action.

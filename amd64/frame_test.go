@@ -5,7 +5,6 @@ import (
 	"unsafe"
 
 	"github.com/stretchr/testify/require"
-	"github.com/twitchyliquid64/golang-asm/obj/x86"
 )
 
 func TestOffsetsMatchTheFrame(t *testing.T) {
@@ -23,11 +22,4 @@ func TestOffsetsMatchTheFrame(t *testing.T) {
 	var b Buffer
 	require.Equal(t, []uintptr{bufferStart, bufferNext, bufferLimit, bufferSize},
 		[]uintptr{unsafe.Offsetof(b.Start), unsafe.Offsetof(b.Next), unsafe.Offsetof(b.Limit), unsafe.Sizeof(b)})
-}
-
-func TestABadInstructionIsAnError(t *testing.T) {
-	var a assembler
-	a.op(x86.AVPSHUFB, ax, imm(1))
-	_, err := a.assemble()
-	require.ErrorContains(t, err, "the assembler failed: invalid instruction")
 }

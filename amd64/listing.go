@@ -7,6 +7,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj"
 
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/config"
 )
 
 const listingLegend = `// SI is the cursor and R8 the end of the input; DI is the output and R9 its limit;
@@ -14,8 +15,8 @@ const listingLegend = `// SI is the cursor and R8 the end of the input; DI is th
 `
 
 // Listing returns what [Compile] makes of a program, in the syntax of Go's assembler, with each piece under the name of its state.
-func Listing(p *codegen.Program, vector bool, limit int) (string, error) {
-	c := newCompiler(p, vector)
+func Listing(p *codegen.Program, set config.InstructionSet, limit int) (string, error) {
+	c := newCompiler(p, set)
 	code, err := c.compile(limit)
 	if err != nil {
 		return "", err

@@ -14,9 +14,6 @@ import (
 
 // shareMasks gives a Mask to the scans that are followed by a scan with the same stops, and to the states between.
 func (l *lowering) shareMasks() {
-	if l.tuning.Scalar {
-		return
-	}
 	scans := map[byteset.Set]*Scan{}
 	var reached []*State
 	for _, s := range l.States {

@@ -24,9 +24,6 @@ const (
 
 // findSkims gives a skim to the states where a search waits, if their scan would stop often.
 func (l *lowering) findSkims() {
-	if l.tuning.Scalar {
-		return
-	}
 	tried := 0
 	for _, home := range l.States {
 		if len(home.Marks) > 0 || home.Tabled || home.Scan == nil || home.Scan.stopRate < rareStop && !l.tuning.AllTables {

@@ -40,7 +40,8 @@ func setups() []setup {
 	}
 	return append(all,
 		setup{name: "native", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200}},
-		setup{name: "scalar", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, Scalar: true}},
+		setup{name: "scalar", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, InstructionSet: config.Scalar}},
+		setup{name: "avx2", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, InstructionSet: config.AVX2}},
 		setup{name: "tables", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, AllTables: true}},
 		setup{name: "native without passes", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 50, Off: config.AllPasses}},
 		setup{name: "recompiling", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 1, BuildCredit: 40, Eager: true}},

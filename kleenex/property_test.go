@@ -36,8 +36,8 @@ func matchesReference(programs *rapid.Generator[string]) func(*rapid.T) {
 		sample := testkit.Samples(programs, 4).Draw(t, "sample")
 		sizes := rapid.SliceOfN(rapid.IntRange(1, 200), 1, 4).Draw(t, "read sizes")
 		somePasses := setup{name: "some passes", engine: kleenex.EngineAuto, tuning: config.Tuning{
-			Off:    config.Pass(rapid.Uint32().Draw(t, "off")) & config.AllPasses,
-			Scalar: rapid.Bool().Draw(t, "scalar"), CompileBudget: 200,
+			Off:            config.Pass(rapid.Uint32().Draw(t, "off")) & config.AllPasses,
+			InstructionSet: config.InstructionSet(rapid.IntRange(1, 3).Draw(t, "instruction set")), CompileBudget: 200,
 		}}
 		for _, s := range append(setups(), somePasses) {
 			p := withKnownRegisters(s.compile(sample.Program, kleenex.WithMetric(kleenex.Metric(sample.Config().Metric))), sample.Presets)

@@ -11,6 +11,7 @@ import (
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/internal/funcs"
+	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
 )
@@ -85,8 +86,8 @@ func (e *engine) choose(ctx context.Context, stages int) error {
 	if c.Engine == config.Interp {
 		return nil
 	}
-	if errNoNativeCode != nil {
-		return e.fallBack(config.Interp, errNoNativeCode)
+	if pages.ErrUnavailable != nil {
+		return e.fallBack(config.Interp, pages.ErrUnavailable)
 	}
 	var err error
 	if e.complete, err = e.graph.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, DefaultCompileBudget/stages+1)); err != nil {

@@ -18,6 +18,8 @@ import (
 	"github.com/kxrun/kx/sst/syntax"
 )
 
+const pageSize = 4096
+
 // fence lends memory that touches an inaccessible page, so that a stray load or store ends the test's process.
 type fence struct {
 	t        require.TestingT
@@ -78,7 +80,7 @@ func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
 	testkit.Check(t, 600, func(rt *rapid.T) {
 		sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
 		c := sample.Config()
-		c.Tuning = config.Tuning{CompileBudget: 100, Scalar: rapid.IntRange(0, 3).Draw(rt, "scalar") == 3}
+		c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: config.InstructionSet(rapid.IntRange(0, 3).Draw(rt, "instruction set"))}
 		e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*amd64.Slack, 8*amd64.Slack).Draw(rt, "output size")
 		for _, trial := range sample.Trials {
 			for _, atStart := range []bool{false, true} {

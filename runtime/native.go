@@ -3,14 +3,11 @@ package runtime
 import (
 	"errors"
 	"fmt"
-	goruntime "runtime"
 	"slices"
-
-	"golang.org/x/sys/cpu"
 
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/runtime/pages"
 )
 
 // native is machine code in executable pages, which are unmapped once nothing refers to it.
@@ -18,58 +15,44 @@ type native struct {
 	program *codegen.Program
 	entries []amd64.Entry
 	settled []bool // by state; see settles
-	data    []byte
-	text    uintptr
-	start   uintptr
+	code    *pages.Code
+	start   int
 	buffers int
 	size    int
 
 	built, flushes int64 // the graph's counts when it was read
 }
 
-// ForThisProcessor switches off what the processor lacks.
-func ForThisProcessor(t config.Tuning) config.Tuning {
-	t.Scalar = t.Scalar || !cpu.X86.HasAVX2 || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2
-	return t
-}
-
 func (e *engine) compile() (*native, error) {
-	tuning := ForThisProcessor(e.config.Tuning)
+	tuning := amd64.ForThisProcessor(e.config.Tuning)
 	n := &native{built: e.graph.Built(), flushes: e.graph.Flushes()}
 	n.program = codegen.Lower(e.graph, tuning)
-	code, err := amd64.Compile(n.program, !tuning.Scalar, e.codeLimit)
+	code, err := amd64.Compile(n.program, tuning.InstructionSet, e.codeLimit)
 	if err != nil {
 		return nil, err
 	}
-	if err = errors.ErrUnsupported; !tuning.RefusePages {
-		n.text, err = mapCode(n, code.Text)
+	if tuning.RefusePages {
+		err = errors.ErrUnsupported
+	} else {
+		n.code, err = pages.Map(code.Text, code.Data)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the system refuses executable pages: %w", err)
 	}
-	n.entries, n.data, n.buffers = code.Entries, alignedCopy(code.Data), code.Buffers
-	n.start, n.size = n.text+uintptr(code.Start), len(code.Text)+len(code.Data)
+	n.entries, n.buffers = code.Entries, code.Buffers
+	n.start, n.size = code.Start, len(code.Text)+len(code.Data)
 	for _, s := range n.program.States {
 		n.settled = append(n.settled, settles(e.graph, s))
 		s.Edges, s.Run = nil, nil
 	}
 	if e.config.PerfMap {
-		writePerfMap(e.config.Name+":"+e.graph.Name, n.text, code)
+		writePerfMap(e.config.Name+":"+e.graph.Name, n.code.Text, code)
 	}
 	return n, nil
 }
 
-// alignedCopy starts on a cache line, so that no vector constant straddles two.
-func alignedCopy(data []byte) []byte {
-	const line = 64
-	memory := make([]byte, len(data)+line)
-	memory = memory[-address(memory)%line:]
-	copy(memory, data)
-	return memory
-}
-
 func (n *native) aim(f *amd64.Frame, entry amd64.Entry) {
-	f.Code, f.Data, f.Entry, f.State = n.text, address(n.data), n.text+uintptr(entry.Offset), uintptr(entry.State)
+	f.Code, f.Data, f.Entry, f.State = n.code.Text, n.code.Data, n.code.Text+uintptr(entry.Offset), uintptr(entry.State)
 }
 
 // runNative runs the code up to stop, or until it needs Go. It does nothing if the code cannot resume the stream.
@@ -84,7 +67,7 @@ func (s *stage) runNative(n *native, stop int) {
 			return
 		}
 	}
-	f, entry, in, out := &s.scratch.frame, n.entries[state.Index], address(s.in), address(s.out)
+	f, entry, in, out := &s.scratch.frame, n.entries[state.Index], pages.Address(s.in), pages.Address(s.out)
 	n.aim(f, entry)
 	f.In, f.InEnd = in+uintptr(s.cursor), in+uintptr(stop)
 	f.Out, f.OutLimit = out+uintptr(len(s.out)), out+uintptr(cap(s.out)-(stop-s.cursor)-amd64.Slack)
@@ -96,8 +79,7 @@ func (s *stage) runNative(n *native, stop int) {
 		s.lendBuffers(f.Buffers[:n.buffers])
 	}
 
-	call(n.start, f)
-	goruntime.KeepAlive(n)
+	pages.Call(n.code, n.start, f)
 
 	state = n.program.States[f.State]
 	s.state, s.cursor, s.out = state.Source, int(f.In-in), s.out[:f.Out-out]
@@ -127,9 +109,9 @@ func (s *stage) lendBuffers(lent []amd64.Buffer) {
 	s.needBuffers(len(lent))
 	for i := range lent {
 		// A buffer without memory has no room, but must still be safe to read.
-		b, start, limit := &s.buffers[i], address(s.in), uintptr(0)
+		b, start, limit := &s.buffers[i], pages.Address(s.in), uintptr(0)
 		if cap(b.memory) > 0 {
-			start = address(b.memory)
+			start = pages.Address(b.memory)
 			limit = start + uintptr(cap(b.memory)-amd64.Slack)
 		}
 		lent[i] = amd64.Buffer{Start: start + uintptr(b.head), Next: start + uintptr(len(b.memory)), Limit: limit, Number: uintptr(i)}

@@ -1,12 +1,12 @@
 package runtime
 
 import (
-	goruntime "runtime"
 	"sync"
 
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -123,7 +123,7 @@ func (c *shortcut) runStage(e *engine, text, output []byte) []byte {
 	if len(e.opening) > 0 {
 		output = append(output, e.opening...)
 	}
-	f, in, out := &c.frame, address(text), address(output)
+	f, in, out := &c.frame, pages.Address(text), pages.Address(output)
 	n.aim(f, entry)
 	f.In, f.InEnd, f.Slots[0] = in, in+uintptr(len(text)), in
 	f.Out, f.OutLimit = out+uintptr(len(output)), out+uintptr(cap(output)-len(text)-amd64.Slack)
@@ -131,8 +131,7 @@ func (c *shortcut) runStage(e *engine, text, output []byte) []byte {
 		c.lendBuffers(f.Buffers[:n.buffers])
 	}
 
-	call(n.start, f)
-	goruntime.KeepAlive(n)
+	pages.Call(n.code, n.start, f)
 
 	if f.In != in+uintptr(len(text)) {
 		return nil
@@ -171,7 +170,7 @@ func (c *shortcut) finish(e *engine, n *native, text, output []byte) []byte {
 		case op.Kind == sst.PutSpan:
 			output = appendWithin(output, text[c.offset(text, state.Place(op.A)):c.offset(text, state.Place(op.B))])
 		case int(op.A) < n.buffers:
-			b, base := &f.Buffers[op.A], address(c.buffers)
+			b, base := &f.Buffers[op.A], pages.Address(c.buffers)
 			if output = appendWithin(output, c.buffers[b.Start-base:b.Next-base]); op.Kind == sst.Move {
 				b.Next = b.Start
 			}
@@ -182,7 +181,7 @@ func (c *shortcut) finish(e *engine, n *native, text, output []byte) []byte {
 
 func (c *shortcut) offset(text []byte, p codegen.Place) int {
 	if p.InSlot() {
-		return int(c.frame.Slots[p.Slot] - address(text))
+		return int(c.frame.Slots[p.Slot] - pages.Address(text))
 	}
 	return len(text) + int(p.Offset)
 }
@@ -192,7 +191,7 @@ func (c *shortcut) lendBuffers(lent []amd64.Buffer) {
 		c.buffers = make([]byte, size)
 	}
 	for i := range lent {
-		start := address(c.buffers[i*shortcutBuffer:])
+		start := pages.Address(c.buffers[i*shortcutBuffer:])
 		lent[i] = amd64.Buffer{Start: start, Next: start, Limit: start + shortcutBuffer - amd64.Slack}
 	}
 }

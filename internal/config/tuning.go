@@ -3,15 +3,27 @@ package config
 // Tuning holds the switches that no option offers: tests use them to force each path through the compiler.
 // The zero value is what users get.
 type Tuning struct {
-	Off            Pass // passes to leave out
-	Scalar         bool // emit no vector instruction
-	RefusePages    bool // act as if the system refused executable pages
-	CompileBudget  int  // states that Compile explores
-	CoverageBudget int  // work allowed for the exact coverage analysis
-	BuildCredit    int  // transitions that streams may build before they have to earn more
-	Eager          bool // recompile at once and in the stream, and simulate in short bursts
-	AllTables      bool // step tables and skim wherever a state can
+	Off            Pass           // passes to leave out
+	InstructionSet InstructionSet // the most that native code may use; zero is all that the processor has
+	RefusePages    bool           // act as if the system refused executable pages
+	CompileBudget  int            // states that Compile explores
+	CoverageBudget int            // work allowed for the exact coverage analysis
+	BuildCredit    int            // transitions that streams may build before they have to earn more
+	Eager          bool           // recompile at once and in the stream, and simulate in short bursts
+	AllTables      bool           // step tables and skim wherever a state can
 }
+
+// InstructionSet says which instructions native code may use. Each includes those before it.
+type InstructionSet uint8
+
+// The instruction sets.
+const (
+	Scalar InstructionSet = iota + 1 // what every amd64 processor has
+	AVX2                             // with BMI1, BMI2, LZCNT and POPCNT
+	AVX512                           // F, VL, BW, VBMI and VBMI2
+)
+
+func (s InstructionSet) String() string { return [...]string{"", "scalar", "AVX2", "AVX-512"}[s] }
 
 // Pass is a set of optimisations.
 type Pass uint32

@@ -47,7 +47,7 @@ func Build(ctx context.Context, src string, c *config.Config) (*Program, error) 
 		if _, err := g.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, runtime.DefaultCompileBudget/n+1)); err != nil {
 			return nil, err
 		}
-		p.Stages = append(p.Stages, &Stage{tree, g, codegen.Lower(g, runtime.ForThisProcessor(c.Tuning)), stepsOf(g)})
+		p.Stages = append(p.Stages, &Stage{tree, g, codegen.Lower(g, amd64.ForThisProcessor(c.Tuning)), stepsOf(g)})
 	}
 	return p, nil
 }
@@ -89,9 +89,9 @@ func (s *Stage) Sizes() Sizes {
 
 // WriteAssembly writes each stage's amd64 code, as it is for this processor.
 func (p *Program) WriteAssembly(w io.Writer) error {
-	vector := !runtime.ForThisProcessor(p.config.Tuning).Scalar
+	set := amd64.ForThisProcessor(p.config.Tuning).InstructionSet
 	for i, s := range p.Stages {
-		listing, err := amd64.Listing(s.lowered, vector, p.config.Limits.Code/len(p.Stages))
+		listing, err := amd64.Listing(s.lowered, set, p.config.Limits.Code/len(p.Stages))
 		if err != nil {
 			return fmt.Errorf("stage %d (%s): %w", i+1, s.Name(), err)
 		}

@@ -1,6 +1,6 @@
 //go:build amd64 && (linux || darwin || freebsd || netbsd || openbsd || dragonfly)
 
-package runtime
+package pages
 
 import "golang.org/x/sys/unix"
 
@@ -16,5 +16,5 @@ func mapSealed(text []byte, size int) (start uintptr, unmap func(), err error) {
 		unmap()
 		return 0, nil, err
 	}
-	return address(pages), unmap, nil
+	return Address(pages), unmap, nil
 }

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func call(code uintptr, frame *amd64.Frame)
+// func call(code uintptr, frame unsafe.Pointer)
 //
 // The generated code returns straight to the caller, which restores R14 and X15 as after any ABI0 function.
 TEXT ·call(SB), NOSPLIT|NOFRAME, $0-16

@@ -1,18 +1,18 @@
 //go:build amd64 && (linux || darwin || freebsd || netbsd || openbsd || dragonfly || windows)
 
-package runtime
+package pages
 
 import (
-	goruntime "runtime"
+	"runtime"
 	"sync/atomic"
-
-	"github.com/kxrun/kx/amd64"
+	"unsafe"
 )
 
-var errNoNativeCode error
+// ErrUnavailable says why this platform has no native code, or is nil.
+var ErrUnavailable error
 
 //go:noescape
-func call(code uintptr, frame *amd64.Frame)
+func call(code uintptr, frame unsafe.Pointer)
 
 // The collector does not see mapped pages. Under a large heap, dropped programs could use up the process's mappings
 // before it runs, so it is started once the pages have doubled since it last was.
@@ -27,14 +27,14 @@ var (
 	collecting  atomic.Bool
 )
 
-// mapCode puts text in pages that are executable, and by then no longer writable, for as long as owner is reachable.
-func mapCode(owner *native, text []byte) (uintptr, error) {
+// mapText puts text in pages that are executable, and by then no longer writable, for as long as owner is reachable.
+func mapText(owner *Code, text []byte) (uintptr, error) {
 	size := (len(text) + pageSize - 1) &^ (pageSize - 1)
 	start, unmap, err := mapSealed(text, size)
 	if err != nil {
 		return 0, err
 	}
-	goruntime.AddCleanup(owner, func(size int64) {
+	runtime.AddCleanup(owner, func(size int64) {
 		unmap()
 		if left := mappedBytes.Add(-size); left < leastMapped.Load() {
 			leastMapped.Store(left)
@@ -43,7 +43,7 @@ func mapCode(owner *native, text []byte) (uintptr, error) {
 	if mapped := mappedBytes.Add(int64(size)); mapped > 2*leastMapped.Load()+leastToReview && collecting.CompareAndSwap(false, true) {
 		leastMapped.Store(mapped)
 		go func() {
-			goruntime.GC()
+			runtime.GC()
 			collecting.Store(false)
 		}()
 	}

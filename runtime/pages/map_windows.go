@@ -1,6 +1,6 @@
 //go:build amd64
 
-package runtime
+package pages
 
 import "golang.org/x/sys/windows"
 
