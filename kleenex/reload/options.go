@@ -1,6 +1,7 @@
 package reload
 
 import (
+	"context"
 	"log/slog"
 	"time"
 
@@ -19,7 +20,7 @@ type options struct {
 
 	// Tests change these, to depend on neither the clock nor the file system.
 	quiet, quietIfShorter time.Duration
-	noEvents              bool
+	notify                func(*notifier, context.Context)
 }
 
 const (

@@ -20,7 +20,7 @@ type owner struct {
 }
 
 func newOwner(opts []Option) *owner {
-	o := &owner{options: options{quiet: quietTime, quietIfShorter: quietTimeIfShorter}}
+	o := &owner{options: options{quiet: quietTime, quietIfShorter: quietTimeIfShorter, notify: (*notifier).run}}
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&o.options)

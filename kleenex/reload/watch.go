@@ -3,6 +3,7 @@ package reload
 import (
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/fsnotify/fsnotify"
@@ -29,53 +30,34 @@ type watcher struct {
 	owner  *owner
 	target followed
 
-	notifier *fsnotify.Watcher // nil if the system has none to give
-	names    map[string]bool   // of the files that matter
+	notifier *notifier
+	names    atomic.Pointer[map[string]bool] // of the files that matter; the notifier reads it
 	aimedAt  time.Time
 }
 
 func (o *owner) follow(target followed) {
 	w := &watcher{owner: o, target: target}
-	if !o.noEvents {
-		w.notifier, _ = fsnotify.NewWatcher()
-	}
-	w.aim()
+	w.notifier = newNotifier(w.matters)
 	o.stopped = make(chan struct{})
 	o.begin()
+	go o.notify(w.notifier, o.ctx)
 	go w.run()
 }
 
 func (w *watcher) run() {
 	defer close(w.owner.stopped)
-	var events <-chan fsnotify.Event
-	var lost <-chan error
-	if w.notifier != nil {
-		defer w.notifier.Close()
-		events, lost = w.notifier.Events, w.notifier.Errors
-	}
-	// The first check is for a change between the first load and the first watch.
+	defer w.notifier.wait()
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	hinted := true
-	hint := func() {
-		if !hinted {
-			hinted = true
-			timer.Reset(gatherEvents)
-		}
-	}
 	for {
 		select {
 		case <-w.owner.ctx.Done():
 			return
-		case event, open := <-events:
-			if !open {
-				events = nil
-			} else if w.matters(event) {
-				hint()
-			}
-		case _, open := <-lost:
-			if hint(); !open {
-				lost = nil
+		case <-w.notifier.hints:
+			if !hinted {
+				hinted = true
+				timer.Reset(gatherEvents)
 			}
 		case <-timer.C:
 			timer.Reset(w.check(hinted))
@@ -105,28 +87,18 @@ func sooner(a, b time.Duration) time.Duration {
 // matters leaves out a busy log in the same folder, and the change of attributes that a read can cause.
 func (w *watcher) matters(event fsnotify.Event) bool {
 	name := filepath.Base(event.Name)
-	return event.Op != fsnotify.Chmod && (w.names[name] || name == configMapLink || isProgramFile(name))
+	return event.Op != fsnotify.Chmod && ((*w.names.Load())[name] || name == configMapLink || isProgramFile(name))
 }
 
 // aim watches the folders where the files are now. A watch on a file itself would end when an editor replaces it.
 func (w *watcher) aim() {
-	if w.aimedAt = time.Now(); w.notifier == nil {
-		return
-	}
+	w.aimedAt = time.Now()
 	folders, files := w.target.places()
-	w.names = map[string]bool{}
+	names := map[string]bool{}
 	for _, path := range files {
-		w.names[filepath.Base(path)] = true
+		names[filepath.Base(path)] = true
 	}
+	w.names.Store(&names)
 	slices.Sort(folders)
-	folders = slices.Compact(folders)
-	// Polling covers a folder that cannot be watched, so errors are of no use here.
-	for _, folder := range w.notifier.WatchList() {
-		if !slices.Contains(folders, folder) {
-			_ = w.notifier.Remove(folder)
-		}
-	}
-	for _, folder := range folders {
-		_ = w.notifier.Add(folder)
-	}
+	w.notifier.watch(slices.Compact(folders))
 }

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -79,6 +80,44 @@ func TestSurvivesItsFolderBeingReplaced(t *testing.T) {
 	require.NoError(t, os.Mkdir(filepath.Dir(path), 0o755))
 	write(t, path, version(1))
 	awaitVersion(t, f, 1)
+}
+
+// When a watched folder is renamed and then deleted, fsnotify reports an error while it holds its lock. The callback
+// keeps each watcher busy meanwhile, and for so long that its next step is to renew the watch, which takes that lock.
+func TestSurvivesADeployThatSwapsItsFolder(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("a watched folder cannot be renamed")
+	}
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "live")
+	path := filepath.Join(dir, "f.kex")
+	require.NoError(t, os.Mkdir(dir, 0o755))
+	write(t, path, version(0))
+	deployed := make(chan struct{})
+	var filters []*reload.Filter
+	for range 30 {
+		filters = append(filters, watch(t, path, reload.WithPollInterval(time.Microsecond),
+			reload.WithCallback(func(reload.Status) { <-deployed })))
+	}
+	require.NoError(t, os.Remove(path))
+	time.Sleep(reload.RereadAfter * 5 / 4)
+
+	require.NoError(t, errors.Join(os.Rename(dir, dir+".old"), os.Remove(dir+".old"), os.Mkdir(dir, 0o755)))
+	write(t, path, version(1))
+	close(deployed)
+	for _, f := range filters {
+		awaitVersion(t, f, 1)
+	}
+}
+
+func TestStuckNotifierStopsNeitherPollingNorClose(t *testing.T) {
+	t.Parallel()
+	f, path := watchNew(t, version(0), reload.WithStuckNotifier())
+	for n := 1; n <= 3; n++ {
+		replace(t, path, version(n))
+		awaitVersion(t, f, n)
+	}
+	require.NoError(t, f.Close())
 }
 
 func TestRelativePathOutlivesAChangeOfDirectory(t *testing.T) {
