@@ -21,6 +21,9 @@ type Filter interface {
 //
 // It keeps undecided input itself, so it never returns [transform.ErrShortSrc], and a dst of one byte is enough.
 // The program's error comes after all the output that was decided before it.
+//
+// A [transform.Reader] of a [transform.Chain] waits for more input once the first link has taken all there is, even
+// if a later link has output left. For a live stream, use f's own NewReader around the reader of the other links.
 func NewTransformer(f Filter) transform.Transformer { return &transformer{filter: f} }
 
 // step is how much input is run at a time, which bounds the output that waits for room in dst.

@@ -8,6 +8,7 @@ import (
 	"testing/iotest"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/transform"
 
 	"github.com/kxrun/kx/kleenex"
@@ -122,6 +123,26 @@ func TestReaderGetsAllDecidedOutputBeforeItReadsOn(t *testing.T) {
 	require.NoError(t, err)
 	_, err = source.Read(nil)
 	require.ErrorIs(t, err, iotest.ErrTimeout, "which only the second read gets")
+}
+
+// The docs offer these two in place of a transform.Reader of a Chain, which would deliver 4,096 bytes and then wait.
+func TestLiveStreamBehindADecoder(t *testing.T) {
+	input, want := strings.Repeat("x", 1000), strings.Repeat("seventeen letters", 1000)
+	grow := kleenex.MustCompile(`main := (~/x/ "seventeen letters")*`)
+
+	source := iotest.TimeoutReader(strings.NewReader(input))
+	got := make([]byte, len(want))
+	_, err := io.ReadFull(grow.NewReader(transform.NewReader(source, charmap.Windows1252.NewDecoder())), got)
+	require.NoError(t, err)
+	require.Equal(t, want, string(got))
+	_, err = source.Read(nil)
+	require.ErrorIs(t, err, iotest.ErrTimeout, "which only the second read gets")
+
+	var out strings.Builder
+	chain := transform.Chain(charmap.Windows1252.NewDecoder(), kxtext.NewTransformer(grow))
+	_, err = io.WriteString(transform.NewWriter(&out, chain), input)
+	require.NoError(t, err)
+	require.Equal(t, want, out.String())
 }
 
 func TestBadProgram(t *testing.T) {
