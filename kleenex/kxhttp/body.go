@@ -2,7 +2,6 @@ package kxhttp
 
 import (
 	"bufio"
-	"compress/gzip"
 	"io"
 	"net/http"
 )
@@ -43,14 +42,11 @@ func (b *body) open() (io.Reader, error) {
 	if _, err := source.Peek(1); err != nil {
 		return nil, err
 	}
-	if b.how == filterPlain {
-		return b.policy.filter.NewReader(source), nil
+	text := io.Reader(source)
+	if b.how == filterGzip {
+		text = newGunzipReader(source)
 	}
-	plain, err := gzip.NewReader(source)
-	if err != nil {
-		return nil, err
-	}
-	return b.policy.filter.NewReader(plain), nil
+	return b.policy.filter.NewReader(&narrowReader{r: text}), nil
 }
 
 func (b *body) Close() error { return b.source.Close() }

@@ -1,6 +1,7 @@
 package kxhttp
 
 import (
+	"bufio"
 	"bytes"
 	"compress/gzip"
 	"io"
@@ -40,6 +41,38 @@ func (g *gzipReader) Read(p []byte) (int, error) {
 	return g.unread.Read(p)
 }
 
+// gunzipReader decompresses one member at a time. A gzip.Reader on its own would keep the end of each member until
+// the next had begun.
+type gunzipReader struct {
+	source   *bufio.Reader
+	member   gzip.Reader
+	inMember bool
+}
+
+func newGunzipReader(source io.Reader) *gunzipReader {
+	return &gunzipReader{source: bufio.NewReader(source)}
+}
+
+func (g *gunzipReader) Read(p []byte) (int, error) {
+	for {
+		if !g.inMember {
+			if err := g.member.Reset(g.source); err != nil {
+				return 0, err
+			}
+			g.member.Multistream(false)
+			g.inMember = true
+		}
+		n, err := g.member.Read(p)
+		if err != io.EOF {
+			return n, err
+		}
+		g.inMember = false
+		if n > 0 {
+			return n, nil
+		}
+	}
+}
+
 // gunzipWriter decompresses what is written to it. Package gzip can only pull its input, so a goroutine runs it,
 // in turns with the caller. All writes to dst are the caller's, so that a panic in them stays the handler's.
 type gunzipWriter struct {
@@ -54,11 +87,7 @@ func newGunzipWriter(dst io.Writer) *gunzipWriter {
 	g := &gunzipWriter{dst: dst, resume: make(chan []byte), paused: make(chan []byte)}
 	go func() {
 		defer close(g.paused)
-		plain, err := gzip.NewReader(&turns{g: g})
-		if err == nil {
-			_, err = io.Copy(&turns{g: g}, plain)
-		}
-		g.err = err
+		_, g.err = io.Copy(&turns{g: g}, newGunzipReader(&turns{g: g}))
 	}()
 	<-g.paused
 	return g

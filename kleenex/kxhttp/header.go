@@ -21,12 +21,21 @@ func values(h http.Header, name string) (all []string) {
 	return all
 }
 
-// tokens returns the members of a comma-separated field, in lower case.
-func tokens(h http.Header, name string) (all []string) {
-	for token := range strings.SplitSeq(strings.Join(values(h, name), ","), ",") {
-		if token = strings.TrimSpace(token); token != "" {
-			all = append(all, strings.ToLower(token))
+// members returns the members of a comma-separated field.
+func members(h http.Header, name string) (all []string) {
+	for member := range strings.SplitSeq(strings.Join(values(h, name), ","), ",") {
+		if member = strings.TrimSpace(member); member != "" {
+			all = append(all, member)
 		}
+	}
+	return all
+}
+
+// tokens returns the members in lower case.
+func tokens(h http.Header, name string) []string {
+	all := members(h, name)
+	for i, member := range all {
+		all[i] = strings.ToLower(member)
 	}
 	return all
 }
@@ -45,12 +54,17 @@ func withOwnHeader(r *http.Request) *http.Request {
 	return &own
 }
 
-// askingForFilterable returns r as it must be to get a whole body in an encoding that can be filtered.
-func askingForFilterable(r *http.Request) *http.Request {
-	if r.Method == http.MethodHead {
-		return r
+// removeUploads deletes the temporary files of a form that was parsed on own, a copy of r. The server only sees r.
+func removeUploads(own, r *http.Request) {
+	if own.MultipartForm != nil && own.MultipartForm != r.MultipartForm {
+		_ = own.MultipartForm.RemoveAll()
 	}
+}
+
+// askingForFilterable returns a copy of r that asks for a whole body, in an encoding that can be filtered.
+func (p *policy) askingForFilterable(r *http.Request) *http.Request {
 	r = withOwnHeader(r)
+	p.hideTags(r)
 	drop(r.Header, "Range", "If-Range")
 	if offered := tokens(r.Header, "Accept-Encoding"); len(offered) > 0 {
 		drop(r.Header, "Accept-Encoding")

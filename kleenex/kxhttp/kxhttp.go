@@ -3,7 +3,7 @@
 //
 // It fails closed. A selected body is filtered, or else refused: one that the program rejects, and one that the
 // program could not read, such as a range, or a Content-Encoding other than gzip. Only bodies are filtered, not
-// headers or URLs. Empty bodies, responses to HEAD, 204, 304 and upgraded connections are left alone.
+// headers or URLs. Empty bodies, and upgraded or hijacked connections, are left alone.
 //
 // See docs/services.md.
 package kxhttp

@@ -104,6 +104,7 @@ func TestRefusesWhatItCannotRead(t *testing.T) {
 			`Content-Encoding "br"`:         reply(200, "secret", "Content-Encoding", "br"),
 			`Content-Encoding "gzip, gzip"`: reply(200, zipped(zipped("secret")), "Content-Encoding", "gzip", "Content-Encoding", "gzip"),
 			`charset "utf-16le"`:            reply(200, "s\x00", "Content-Type", "text/plain; charset=UTF-16LE"),
+			`charset "utf16"`:               reply(200, "secret", "Content-Type", "text/plain;;charset=utf16"),
 			"a range":                       reply(206, "ecret", "Content-Type", "text/plain", "Content-Range", "bytes 1-5/6"),
 			"a range of":                    reply(206, "ecret", "Content-Type", "multipart/byteranges; boundary=b"),
 		} {
@@ -137,16 +138,15 @@ func TestRangeRequestGetsTheWholeBody(t *testing.T) {
 	})
 }
 
-func TestLeavesResponsesWithoutABodyAlone(t *testing.T) {
+func TestProgramDoesNotRunWithoutABody(t *testing.T) {
 	rejectsEmpty := kleenex.MustCompile(`main := /a/`)
 	everyWay(t, func(t *testing.T, w way) {
-		resp, _ := do(t, w.serve(t, reply(200, "secret", "Etag", `"1"`, "Content-Length", "6"), rejectsEmpty), http.MethodHead, "")
-		require.EqualValues(t, 6, resp.ContentLength)
-		require.Equal(t, `"1"`, resp.Header.Get("ETag"))
+		resp, _ := do(t, w.serve(t, reply(200, "", "Content-Length", "6"), rejectsEmpty), http.MethodHead, "")
+		require.Equal(t, 200, resp.StatusCode)
 		for _, code := range []int{204, 304} {
 			resp, _ := get(t, w.serve(t, reply(code, "", "Etag", `"1"`, "Content-Encoding", "br"), rejectsEmpty))
 			require.Equal(t, code, resp.StatusCode)
-			require.Equal(t, `"1"`, resp.Header.Get("ETag"))
+			require.Empty(t, resp.Header.Get("ETag"))
 		}
 		for _, h := range []http.HandlerFunc{
 			func(http.ResponseWriter, *http.Request) {},
@@ -253,7 +253,6 @@ func TestRejectionBreaksAResponseThatHasBegun(t *testing.T) {
 }
 
 func TestFailsClosed(t *testing.T) {
-	long := strings.Repeat("a", 5000)
 	everyWay(t, func(t *testing.T, w way) {
 		for name, c := range map[string]struct {
 			h http.HandlerFunc
@@ -263,7 +262,7 @@ func TestFailsClosed(t *testing.T) {
 			"a late rejection":   {reply(200, long+"! secret"), mask},
 			"an end too soon":    {reply(200, long), kleenex.MustCompile(`main := /a*b/`)},
 			"a bad program":      {reply(200, "a secret"), kleenex.Compile("oops")},
-			"less than promised": {reply(200, long+"secre", "Content-Length", "9999"), mask},
+			"less than promised": {reply(200, long+"secre", "Content-Length", "999999"), mask},
 			"a panic": {func(w http.ResponseWriter, _ *http.Request) {
 				fmt.Fprint(w, "a secre")
 				w.(http.Flusher).Flush()

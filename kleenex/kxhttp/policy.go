@@ -10,7 +10,10 @@ import (
 	"strings"
 )
 
-var errPartial = errors.New("kxhttp: cannot filter a range of a body")
+var (
+	errPartial = errors.New("kxhttp: cannot filter a range of a body")
+	errParsed  = errors.New("kxhttp: cannot filter a form that was parsed before Requests got it")
+)
 
 // policy decides what happens to a body.
 type policy struct {
@@ -25,9 +28,12 @@ type treatment int
 
 const (
 	leave treatment = iota
+	omit            // the status has no body, so none may pass
 	filterPlain
 	filterGzip
 )
+
+func (t treatment) filters() bool { return t == filterPlain || t == filterGzip }
 
 func newPolicy(f Filter, opts []Option) *policy {
 	p := &policy{filter: f}
@@ -45,15 +51,32 @@ func (p *policy) report(r *http.Request, err error) {
 	}
 }
 
-func (p *policy) forResponse(method string, code int, h http.Header) (treatment, error) {
+// forResponse decides on the response to r, and makes its header h fit. It returns the status to send.
+func (p *policy) forResponse(r *http.Request, code int, h http.Header) (int, treatment, error) {
+	how, err := p.forResponseBody(code, h)
+	if err != nil {
+		return code, leave, err
+	}
+	if how.filters() || p.describesFilteredBody(code, h) {
+		drop(h, stale...)
+		// The value "identity" would have net/http end the body by closing the connection, which hides a break.
+		drop(h, "Transfer-Encoding")
+	}
+	if status := p.applyConditions(r, code, h); status != code {
+		drop(h, "Content-Length", "Content-Type", "Content-Encoding", "Transfer-Encoding", "Trailer")
+		return status, omit, nil
+	}
+	return code, how, nil
+}
+
+func (p *policy) forResponseBody(code int, h http.Header) (treatment, error) {
 	switch {
-	case method == http.MethodHead, method == http.MethodConnect && code/100 == 2,
-		code == http.StatusSwitchingProtocols, code == http.StatusNoContent, code == http.StatusNotModified:
-		return leave, nil
+	case code == http.StatusSwitchingProtocols, code == http.StatusNoContent, code == http.StatusNotModified:
+		return omit, nil
 	case code == http.StatusPartialContent && p.selectsType(h):
 		// This comes before the test of the status, since a range is part of a 200.
 		return leave, errPartial
-	case !p.selectsType(h), p.status != nil && !p.status(code):
+	case !p.selectsType(h), !p.selectsStatus(code):
 		return leave, nil
 	}
 	return byEncoding(h)
@@ -61,13 +84,19 @@ func (p *policy) forResponse(method string, code int, h http.Header) (treatment,
 
 func (p *policy) forRequest(r *http.Request) (treatment, error) {
 	switch {
-	case r.Body == nil, r.Body == http.NoBody, r.Method == http.MethodConnect, !p.selectsType(r.Header):
+	case !p.selectsType(r.Header):
+		return leave, nil
+	case len(r.PostForm) > 0, r.MultipartForm != nil:
+		return leave, errParsed
+	case r.Body == nil, r.Body == http.NoBody:
 		return leave, nil
 	case len(values(r.Header, "Content-Range")) > 0:
 		return leave, errPartial
 	}
 	return byEncoding(r.Header)
 }
+
+func (p *policy) selectsStatus(code int) bool { return p.status == nil || p.status(code) }
 
 // selectsType says yes when in doubt. The parts of multipart/byteranges can be of any type.
 func (p *policy) selectsType(h http.Header) bool {
@@ -88,10 +117,12 @@ func (p *policy) matches(media string) bool {
 
 // byEncoding refuses what a program would copy without seeing the text in it.
 func byEncoding(h http.Header) (treatment, error) {
-	for _, value := range values(h, "Content-Type") {
-		_, params, _ := mime.ParseMediaType(value)
-		if charset := strings.ToLower(params["charset"]); strings.HasPrefix(charset, "utf-16") || strings.HasPrefix(charset, "utf-32") {
-			return leave, fmt.Errorf("kxhttp: cannot filter a body in charset %q", charset)
+	if err := checkCharset(h); err != nil {
+		return leave, err
+	}
+	for _, coding := range tokens(h, "Transfer-Encoding") {
+		if coding != "chunked" && coding != "identity" {
+			return leave, fmt.Errorf("kxhttp: cannot filter a body with Transfer-Encoding %q", coding)
 		}
 	}
 	codings := slices.DeleteFunc(tokens(h, "Content-Encoding"), func(coding string) bool { return coding == "identity" })

@@ -2,6 +2,7 @@ package kxhttp
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -11,8 +12,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/kxrun/kx/kleenex"
 )
 
 // Responses returns middleware that filters response bodies. The handler is asked for no range, and for no encoding
@@ -20,21 +19,29 @@ import (
 //
 // If a body is rejected or cannot be filtered, the handler's writes fail. The client gets status 500 if nothing has
 // been flushed and the output is within 4 KiB, and otherwise a broken response, never one that looks whole. Behind a
-// ResponseWriter that cannot set a deadline, breaking it takes [http.ErrAbortHandler], as in a ReverseProxy.
+// ResponseWriter that hides the connection, breaking it takes [http.ErrAbortHandler], as in a ReverseProxy.
+//
+// A response cannot be broken in HTTP/1.0, or under a server such as FastCGI's. There Flush does nothing: the output
+// is held until it is whole and sent with its length, and more than 16 MiB is an error.
 func Responses(f Filter, opts ...Option) func(http.Handler) http.Handler {
 	p := newPolicy(f, opts)
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			resp := &response{policy: p, request: r, out: outlet{w: w}, header: w.Header().Clone()}
 			defer resp.release()
-			next.ServeHTTP(resp, askingForFilterable(r))
+			own := p.askingForFilterable(r)
+			defer removeUploads(own, r)
+			resp.serve(next, own)
 			// This is not deferred: after a panic, ending the input would let out half a secret.
 			resp.finish()
 		})
 	}
 }
 
-var errHijack = errors.New("kxhttp: cannot hijack a response that is being filtered")
+var (
+	errHijack   = errors.New("kxhttp: cannot hijack a response that is being filtered")
+	errPanicked = errors.New("kxhttp: the handler panicked or aborted before the end of the body")
+)
 
 // response is the handler's ResponseWriter.
 type response struct {
@@ -51,8 +58,27 @@ type response struct {
 
 	// The body goes through these in order, from its first byte. The outer two are for gzip.
 	unzip  *gunzipWriter
-	filter *kleenex.Writer
+	filter *narrowWriter
 	zip    *gzip.Writer
+}
+
+// serve runs the handler. A ReverseProxy answers a failed write with http.ErrAbortHandler, which serve stops if the
+// failure was ours, so that finish can deal with it. Any other panic goes on.
+func (r *response) serve(handler http.Handler, request *http.Request) {
+	defer func() {
+		cause := recover()
+		if err, _ := cause.(error); cause == nil || r.err != nil && errors.Is(err, http.ErrAbortHandler) {
+			return
+		}
+		if r.how.filters() || r.err != nil {
+			r.policy.report(r.request, cmp.Or(r.err, errPanicked))
+		}
+		if r.how.filters() && r.out.sent {
+			r.out.sever(r.request) // or middleware that recovers would end the body cleanly
+		}
+		panic(cause)
+	}()
+	handler.ServeHTTP(r, request)
 }
 
 func (r *response) Header() http.Header { return r.header }
@@ -68,25 +94,30 @@ func (r *response) WriteHeader(code int) {
 		r.out.inform(code, r.header)
 		return
 	}
-	r.begun, r.out.code, r.out.header = true, code, r.header.Clone()
-	if r.how, r.err = r.policy.forResponse(r.request.Method, code, r.header); r.err != nil {
+	r.begun, r.out.header = true, r.header.Clone()
+	r.out.code, r.how, r.err = r.policy.forResponse(r.request, code, r.out.header)
+	if r.err != nil {
 		return
 	}
-	if r.how == leave {
+	if !r.how.filters() {
 		r.err = r.out.send()
 		return
 	}
+	r.out.whole = !canBreak(r.out.w, r.request)
 	r.namesGzipItself = len(values(r.out.w.Header(), "Content-Encoding")) == 0
 	r.promised, _ = strconv.ParseInt(r.header.Get("Content-Length"), 10, 64)
-	drop(r.out.header, stale...)
 }
 
 func (r *response) Write(p []byte) (n int, _ error) {
 	r.WriteHeader(http.StatusOK)
 	switch {
+	case r.hijacked:
+		return 0, http.ErrHijacked
 	case r.err != nil:
 	case r.how == leave:
 		return r.out.w.Write(p)
+	case r.how == omit:
+		return len(p), nil
 	case len(p) > 0:
 		n, r.err = r.inlet(p[0]).Write(p)
 		r.written += int64(n)
@@ -102,13 +133,13 @@ func (r *response) inlet(next byte) io.Writer {
 	}
 	if r.how == filterPlain {
 		if r.filter == nil {
-			r.filter = r.policy.filter.NewWriter(&r.out)
+			r.filter = &narrowWriter{w: r.policy.filter.NewWriter(&r.out)}
 		}
 		return r.filter
 	}
 	if r.unzip == nil {
 		r.zip = gzip.NewWriter(&r.out)
-		r.filter = r.policy.filter.NewWriter(r.zip)
+		r.filter = &narrowWriter{w: r.policy.filter.NewWriter(r.zip)}
 		r.unzip = newGunzipWriter(r.filter)
 	}
 	return r.unzip
@@ -117,7 +148,11 @@ func (r *response) inlet(next byte) io.Writer {
 func (r *response) Flush() { _ = r.FlushError() }
 
 func (r *response) FlushError() error {
-	if r.WriteHeader(http.StatusOK); r.err == nil && r.zip != nil {
+	r.WriteHeader(http.StatusOK)
+	if r.out.whole {
+		return r.err
+	}
+	if r.err == nil && r.zip != nil {
 		r.err = r.zip.Flush()
 	}
 	if r.err == nil {
@@ -129,11 +164,20 @@ func (r *response) FlushError() error {
 	return http.NewResponseController(r.out.w).Flush()
 }
 
+// Hijack is the only way for a tunnel to pass. The method CONNECT is not enough, as the client chooses it and most
+// handlers answer it as they would a GET.
 func (r *response) Hijack() (net.Conn, *bufio.ReadWriter, error) {
-	if r.how != leave || r.err != nil {
+	opensTunnel := r.request.Method == http.MethodConnect && r.out.code/100 == 2 && r.written == 0
+	if r.err != nil || r.how.filters() && !opensTunnel {
 		return nil, nil, errHijack
 	}
+	if opensTunnel {
+		_ = r.out.send() // it has no body to write
+	}
 	conn, rw, err := http.NewResponseController(r.out.w).Hijack()
+	if err != nil && opensTunnel && r.out.whole {
+		r.err = err // the header is gone, so a body could no longer be sent safely
+	}
 	if err == nil {
 		r.begun, r.hijacked = true, true
 	}
@@ -144,7 +188,8 @@ func (r *response) finish() {
 	if r.hijacked {
 		return
 	}
-	if r.WriteHeader(http.StatusOK); r.err == nil {
+	r.WriteHeader(http.StatusOK)
+	if r.err == nil {
 		r.err = r.endBody()
 	}
 	if r.err != nil {
@@ -157,7 +202,8 @@ func (r *response) finish() {
 
 func (r *response) endBody() (err error) {
 	// With the length dropped, the client could not tell that the handler gave up.
-	if r.promised > 0 && r.written != r.promised {
+	headOnly := r.request.Method == http.MethodHead && r.written == 0
+	if r.promised > 0 && r.written != r.promised && !headOnly {
 		return fmt.Errorf("kxhttp: the handler wrote %d bytes, but its Content-Length is %d", r.written, r.promised)
 	}
 	if r.unzip != nil {
@@ -171,6 +217,10 @@ func (r *response) endBody() (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	// A compressor further out changes the length again.
+	if r.namesGzipItself || r.zip != nil {
+		r.out.stateLength()
 	}
 	return r.out.send()
 }
