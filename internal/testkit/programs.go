@@ -177,7 +177,7 @@ func (w *writer) regex(depth int) string {
 
 func (w *writer) atom() string {
 	switch {
-	case !w.inLook && w.may(LookAround, 10):
+	case w.may(LookAround, 10), w.inLook && w.oneIn(5):
 		return w.pick(`\b`, `\b`, `\B`, `^`, `(?:$)`, `\A`, `\z`)
 	case !w.inLook && w.may(LookAround, 10):
 		w.inLook = true

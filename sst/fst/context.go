@@ -32,7 +32,7 @@ func (t *tuples) number(list []int32) int32 {
 type contexts struct {
 	*dfa
 	pasts, debts *tuples
-	slots        []int // for each look-behind, its index in a past
+	slots        []int // for each look-behind and two-sided look, its index in a past; else none
 	work         int   // not yet counted against the limit
 	scratch      []int32
 }
@@ -42,7 +42,8 @@ func newContexts(d *dfa, looks []look) *contexts {
 	c := &contexts{dfa: d, pasts: newTuples(), debts: newTuples(), slots: make([]int, len(looks))}
 	var start []int32
 	for i, l := range looks {
-		if l.behind {
+		c.slots[i] = none
+		if l.behind || l.twoSided {
 			c.slots[i], start = len(start), append(start, d.starts[i])
 		}
 	}
@@ -53,6 +54,14 @@ func newContexts(d *dfa, looks []look) *contexts {
 
 func (c *contexts) matchesBehind(past, look int32) bool {
 	return c.accepts[c.pasts.lists[past][c.slots[look]]]
+}
+
+// startAhead returns the state in which a look-ahead starts here.
+func (c *contexts) startAhead(past, look int32) int32 {
+	if c.slots[look] == none {
+		return c.starts[look]
+	}
+	return c.row(c.pasts.lists[past][c.slots[look]])[len(c.classes.Sets)]
 }
 
 func (c *contexts) nextPast(past, class int32) int32 {
@@ -92,10 +101,10 @@ func (c *contexts) move(t *tuples, from, class int32, step func([]int32) int32) 
 	return t.moves[from][class]
 }
 
-// promise adds to a debt that a look-ahead matches here, or that it does not.
-func (c *contexts) promise(debt, look int32, matches bool) int32 {
+// promise adds to a debt that a look-ahead matches from its start state, or that it does not.
+func (c *contexts) promise(debt, start int32, matches bool) int32 {
 	c.work += len(c.debts.lists[debt])
-	c.scratch = append(append(c.scratch[:0], c.debts.lists[debt]...), c.starts[look]*2+bit(!matches))
+	c.scratch = append(append(c.scratch[:0], c.debts.lists[debt]...), start*2+bit(!matches))
 	return c.debtOf(c.scratch)
 }
 
@@ -111,9 +120,8 @@ func (c *contexts) debtOf(promises []int32) int32 {
 	return c.debts.number(promises)
 }
 
-// decides reports whether a debt already says how a look-ahead that starts here ends.
-func (c *contexts) decides(debt, look int32) bool {
-	start := c.starts[look]
+// decides reports whether a debt already says how a look-ahead with this start state ends.
+func (c *contexts) decides(debt, start int32) bool {
 	c.work++
 	return start == never || start == always ||
 		slices.ContainsFunc(c.debts.lists[debt], func(p int32) bool { return p/2 == start })

@@ -7,11 +7,38 @@ import (
 	"github.com/kxrun/kx/sst/syntax"
 )
 
+// Note [Anchors in look-around]
+//
+// An anchor lets a look see the other side of its place: (?=^a) needs the byte before, and (?<=a\b) the byte
+// after. Such a look is two-sided. It is a regex for the whole input with a marker # at the place, here
+// .*#^a.* and .*a\b#.*, whose anchors are resolved like those of a program. Its automaton follows the input
+// from the start, as a look-behind does. At the place it reads the marker, and goes on as a look-ahead.
+
 // look is a regex that is tested on one side of a place in the input.
 type look struct {
-	regex  *syntax.Node
-	behind bool
-	orEnd  bool // the end of the input matches too
+	regex    *syntax.Node
+	behind   bool
+	orEnd    bool // the end of the input matches too
+	twoSided bool // it holds anchors; see Note [Anchors in look-around]
+}
+
+func isAssertion(n *syntax.Node) bool {
+	return n.Op == syntax.Ahead || n.Op == syntax.Behind || n.Op == syntax.Boundary || n.Op == syntax.LineEnd
+}
+
+// twoSidedLook returns the look for a look-around that holds anchors. The marker is a text.
+func twoSidedLook(n *syntax.Node) (look, bool) {
+	if n.Op == syntax.LineEnd || !slices.ContainsFunc(slices.Collect(n.Sub[0].All()), isAssertion) {
+		return look{}, false
+	}
+	anyByte := &syntax.Node{Op: syntax.Bytes, Pos: n.Pos, Class: &syntax.Class{Set: byteset.All}}
+	anything := &syntax.Node{Op: syntax.Repeat, Pos: n.Pos, Max: syntax.Unbounded, Sub: []*syntax.Node{anyByte}}
+	marker := &syntax.Node{Op: syntax.Text, Pos: n.Pos, Text: "#"}
+	parts := []*syntax.Node{anything, marker, n.Sub[0], anything}
+	if n.Op == syntax.Behind {
+		parts[1], parts[2] = parts[2], parts[1]
+	}
+	return look{regex: &syntax.Node{Op: syntax.Seq, Pos: n.Pos, Sub: parts}, twoSided: true}, true
 }
 
 // none stands for a missing look, node or state.
@@ -32,13 +59,16 @@ func (b *builder) conditionID(n *syntax.Node) int32 {
 		b.conditionIDs, b.lookIDs, b.conditionByValue = map[*syntax.Node]int32{}, map[string]int32{}, map[condition]int32{}
 	}
 	c := condition{behind: none, ahead: none, negate: n.Negate}
-	if n.Op == syntax.Behind || n.Op == syntax.Boundary {
+	switch l, twoSided := twoSidedLook(n); {
+	case twoSided:
+		c.ahead = b.lookID(l)
+	case n.Op == syntax.Behind:
 		c.behind = b.lookID(look{regex: n.Sub[0], behind: true})
-	}
-	if n.Op == syntax.Ahead || n.Op == syntax.Boundary {
+	case n.Op == syntax.Ahead:
 		c.ahead = b.lookID(look{regex: n.Sub[0]})
-	}
-	if n.Op == syntax.LineEnd {
+	case n.Op == syntax.Boundary:
+		c.behind, c.ahead = b.lookID(look{regex: n.Sub[0], behind: true}), b.lookID(look{regex: n.Sub[0]})
+	default:
 		c.ahead = b.lookID(look{orEnd: true, regex: &syntax.Node{Op: syntax.Alt, Pos: n.Pos, Sub: []*syntax.Node{
 			{Op: syntax.Literal, Text: "\n"}, {Op: syntax.Literal, Text: "\r\n"},
 		}}})
@@ -55,7 +85,7 @@ func (b *builder) conditionID(n *syntax.Node) int32 {
 func (b *builder) lookID(l look) int32 {
 	key := appendKey(nil, bit(l.behind), bit(l.orEnd))
 	for n := range l.regex.All() {
-		key = append(appendKey(key, int32(n.Op), n.Min, n.Max, int32(len(n.Sub)), int32(len(n.Text))), n.Text...)
+		key = append(appendKey(key, int32(n.Op), bit(n.Negate), n.Min, n.Max, int32(len(n.Sub)), int32(len(n.Text))), n.Text...)
 		switch n.Op {
 		case syntax.Bytes:
 			key = appendKey(key, b.setID(n.Class.Set))
@@ -85,7 +115,7 @@ func bit(set bool) int32 {
 // a state that accepts: once it has seen enough, it stays in never or always.
 type dfa struct {
 	classes *byteset.Classes
-	next    []int32 // by state, then class
+	next    []int32 // by state, then class; a last column is for the marker of a two-sided look
 	accepts []bool
 	starts  []int32 // by look
 }
@@ -96,7 +126,7 @@ const (
 )
 
 func (d *dfa) row(state int32) []int32 {
-	width := len(d.classes.Sets)
+	width := len(d.classes.Sets) + 1
 	return d.next[int(state)*width:][:width]
 }
 
@@ -109,9 +139,11 @@ func (b *builder) newDFA() *dfa {
 		if b.sizeOf(l.regex).states() > b.room {
 			b.exceed(l.regex.Pos)
 		}
-		m.expandAll(l.regex, scope{mute: true})
+		m.expandAll(l.regex, scope{mute: !l.twoSided})
 		m.expandClasses()
-		if m.trim(); !b.spend(len(m.states)*effortPerState/2, l.regex.Pos) {
+		m.trim()
+		m.resolveAsserts()
+		if !b.spend(len(m.states)*effortPerState/2, l.regex.Pos) {
 			return nil
 		}
 		for _, s := range m.states {
@@ -124,7 +156,7 @@ func (b *builder) newDFA() *dfa {
 	}
 	d := &dfa{classes: byteset.Partition(sets), accepts: []bool{never: false, always: true}}
 	width := len(d.classes.Sets)
-	d.next = append(make([]int32, width), slices.Repeat([]int32{always}, width)...)
+	d.next = slices.Concat(make([]int32, width+1), slices.Repeat([]int32{always}, width), []int32{never})
 	for i, m := range machines {
 		d.starts = append(d.starts, int32(len(d.accepts)))
 		m.determinise(d, b.looks[i])
@@ -143,8 +175,25 @@ func (b *builder) determinise(d *dfa, l look) {
 		numbers[""] = never
 	}
 	reached := make([]int, len(b.states)) // by which kernel, from 1
-	var stack, reads, targets []ID
+	var stack, reads, marked, targets []ID
 	var key []byte
+	work := 0
+	// addEdge leads the next edge to the state for a kernel.
+	addEdge := func(kernel []ID) {
+		slices.Sort(kernel)
+		kernel, key = slices.Compact(kernel), key[:0]
+		for _, id := range kernel {
+			key = appendKey(key, int32(id))
+		}
+		number, ok := numbers[string(key)]
+		if !ok {
+			number = first + int32(len(kernels))
+			kernels, numbers[string(key)] = append(kernels, slices.Clone(kernel)), number
+			work += effortPerList
+		}
+		d.next = append(d.next, number)
+		work += len(kernel) + len(reads)/16
+	}
 	for i := 0; i < len(kernels); i++ {
 		visit := func(id ID) {
 			if reached[id] != i+1 {
@@ -158,42 +207,38 @@ func (b *builder) determinise(d *dfa, l look) {
 		if kernels[i] = nil; l.behind {
 			visit(b.start)
 		}
-		work := 0
-		for reads = reads[:0]; len(stack) > 0; work++ {
+		for work, reads, marked = 0, reads[:0], marked[:0]; len(stack) > 0; work++ {
 			id := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; b.states[id].Kind == Read {
+			stack = stack[:len(stack)-1]
+			switch s := b.states[id]; s.Kind {
+			case Read:
 				reads = append(reads, id)
-			} else {
-				b.states[id].successors(visit)
+			case Text:
+				marked = append(marked, s.Next)
+			default:
+				s.successors(visit)
 			}
 		}
 		matched := reached[acceptID] == i+1
 		d.accepts = append(d.accepts, matched || l.orEnd && i == 0)
 		for _, class := range d.classes.Sets {
-			if matched && !l.behind {
+			if matched && !l.behind && !l.twoSided {
 				d.next = append(d.next, always)
 				continue
 			}
 			member := class.Min()
-			targets, key = targets[:0], key[:0]
+			targets = targets[:0]
 			for _, id := range reads {
 				if s := b.states[id]; b.sets[s.Arg].Has(member) {
 					targets = append(targets, s.Next)
 				}
 			}
-			slices.Sort(targets)
-			targets = slices.Compact(targets)
-			for _, id := range targets {
-				key = appendKey(key, int32(id))
-			}
-			number, ok := numbers[string(key)]
-			if !ok {
-				number = first + int32(len(kernels))
-				kernels, numbers[string(key)] = append(kernels, slices.Clone(targets)), number
-				work += effortPerList
-			}
-			d.next = append(d.next, number)
-			work += len(targets) + len(reads)/16
+			addEdge(targets)
+		}
+		if l.twoSided {
+			addEdge(marked)
+		} else {
+			d.next = append(d.next, never)
 		}
 		if !b.spend(work+len(d.classes.Sets), l.regex.Pos) {
 			return

@@ -121,11 +121,12 @@ func (p *product) explore(at place) {
 		p.work++
 	}
 	looks := p.onCycle[p.cycle[at.state]]
-	open := slices.IndexFunc(looks, func(look int32) bool { return !p.decides(at.debt, look) })
+	open := slices.IndexFunc(looks, func(look int32) bool { return !p.decides(at.debt, p.startAhead(at.past, look)) })
 	switch s := p.states[at.state]; {
 	case open >= 0:
-		edge(at.state, at.past, p.promise(at.debt, looks[open], true))
-		edge(at.state, at.past, p.promise(at.debt, looks[open], false))
+		start := p.startAhead(at.past, looks[open])
+		edge(at.state, at.past, p.promise(at.debt, start, true))
+		edge(at.state, at.past, p.promise(at.debt, start, false))
 	case s.Kind == Read:
 		for _, class := range p.classesOf(s.Arg) {
 			edge(s.Next, p.nextPast(at.past, class), p.nextDebt(at.debt, class))
@@ -134,7 +135,7 @@ func (p *product) explore(at place) {
 		c, debt := p.conditions[s.Arg], at.debt
 		holds := c.negate != (c.behind != none && p.matchesBehind(at.past, c.behind))
 		if c.ahead != none {
-			debt = p.promise(debt, c.ahead, !holds)
+			debt = p.promise(debt, p.startAhead(at.past, c.ahead), !holds)
 		} else if !holds {
 			debt = none
 		}

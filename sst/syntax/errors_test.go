@@ -80,7 +80,7 @@ func TestMessages(t *testing.T) {
 		{`main := /[é\xe9]/`, `1:10: this class mixes whole characters with bytes above ASCII (write \u00e9 rather than \xe9 for a character, or put the bytes in a class of their own)`},
 		{`main := /\p{greek}/`, `1:10: unknown script or category "greek" (did you mean "Greek"?)`},
 		{`main := /(?s)./`, `1:10: unknown flag or kind of group (no flag is needed: . matches a newline, and ^ and $ match at each line)`},
-		{`main := /(?=a$)/`, `1:14: look-around cannot hold look-around, anchors or word boundaries (put them side by side, as in (?=a)(?!ab), or in a choice, as in (?:(?=,)|$))`},
+		{`main := /(?=a(?!b))/`, `1:14: look-around cannot hold look-around (put them side by side, as in (?=a)(?!ab), or in a choice, as in (?:(?=,)|(?!b)))`},
 		{"main := main{2}", `1:9: rule "main" recurs under a repetition, so the program is not regular (the cycle is main -> main; a rule may recur only as the last thing that it does)`},
 		{"main := \"caf\xe9\"", `1:13: the source is not UTF-8: found byte 0xe9 (it may be in a legacy code page such as Windows-1252: save it as UTF-8, or write \xe9 for the byte itself)`},
 		{"\xff\xfe\x00\x00m\x00\x00\x00", `1:1: the source is UTF-32 (save it as UTF-8)`},

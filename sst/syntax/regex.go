@@ -88,7 +88,7 @@ func (p *parser) atom() *Node {
 		}
 		return p.wrap(Mute, sub, start, p.pos)
 	case p.eat("$"):
-		return p.assertion(p.node(LineEnd, start, p.pos), false)
+		return p.node(LineEnd, start, p.pos)
 	case p.eat("^"):
 		return p.edge(Behind, byteset.Of('\n').Not(), start)
 	case p.eat(`\A`):
@@ -97,7 +97,7 @@ func (p *parser) atom() *Node {
 		return p.edge(Ahead, byteset.All, start)
 	case p.eat(`\b`), p.eat(`\B`):
 		word := p.cachedClass(start, func() *Node { return p.classNode(start, p.word(), false) })
-		return p.assertion(p.wrap(Boundary, word, start, p.pos), p.src[start+1] == 'B')
+		return negated(p.wrap(Boundary, word, start, p.pos), p.src[start+1] == 'B')
 	case b == '\\':
 		return p.class()
 	default:
@@ -148,14 +148,10 @@ func (p *parser) literal() *Node {
 func (p *parser) edge(side Op, set byteset.Set, start int) *Node {
 	sub := p.node(Bytes, start, p.pos)
 	sub.Class = &Class{Set: set}
-	return p.assertion(p.wrap(side, sub, start, p.pos), true)
+	return negated(p.wrap(side, sub, start, p.pos), true)
 }
 
-func (p *parser) assertion(n *Node, negate bool) *Node {
-	if p.inLook {
-		p.report(int(n.Pos), int(n.End), "look-around cannot hold look-around, anchors or word boundaries",
-			"put them side by side, as in (?=a)(?!ab), or in a choice, as in (?:(?=,)|$)")
-	}
+func negated(n *Node, negate bool) *Node {
 	n.Negate = negate
 	return n
 }
@@ -195,7 +191,11 @@ func (p *parser) look(side Op, start int) *Node {
 	p.inLook = true
 	sub := p.inside(start, p.flags)
 	p.inLook = outer
-	return p.assertion(p.wrap(side, sub, start, p.pos), negate)
+	if outer {
+		p.report(start, p.pos, "look-around cannot hold look-around",
+			"put them side by side, as in (?=a)(?!ab), or in a choice, as in (?:(?=,)|(?!b))")
+	}
+	return negated(p.wrap(side, sub, start, p.pos), negate)
 }
 
 func (p *parser) groupName() string {

@@ -58,7 +58,7 @@ const (
 	Approx            // Sub[0] with at most Max errors
 
 	// Assertions read and write nothing. Their Sub holds only Empty, Literal,
-	// Bytes, Chars, Seq, Alt, Repeat, Mute and Group.
+	// Bytes, Chars, Seq, Alt, Repeat, Mute, Group and the assertions that anchors stand for.
 	Ahead    // Sub[0] matches some text that starts here, or with Negate none; \z is (?!.)
 	Behind   // Sub[0] matches some text that ends here, or with Negate none; \A is (?<!.) and ^ is (?<![^\n])
 	Boundary // the class Sub[0] matches on just one side of here, or with Negate on both or neither

@@ -60,6 +60,12 @@ func (s *surroundings) ends(n *syntax.Node, starts positions) positions {
 				found[pos+size] = true
 			}
 		}
+	case syntax.Ahead, syntax.Behind, syntax.Boundary, syntax.LineEnd:
+		for pos := range starts {
+			if s.holds(n, pos) {
+				found[pos] = true
+			}
+		}
 	case syntax.Alt:
 		for _, sub := range n.Sub {
 			maps.Copy(found, s.ends(sub, starts))
