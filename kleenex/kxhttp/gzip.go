@@ -63,7 +63,7 @@ func (g *gunzipReader) Read(p []byte) (int, error) {
 			g.inMember = true
 		}
 		n, err := g.member.Read(p)
-		if err != io.EOF {
+		if err != io.EOF { //nolint:errorlint // an error that wraps io.EOF is not a clean end
 			return n, err
 		}
 		g.inMember = false
