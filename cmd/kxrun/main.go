@@ -36,6 +36,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 // subcommands are built on every run, so their constructors do no more than declare flags.
 func subcommands(con *console) []*cobra.Command {
 	return []*cobra.Command{
+		newStdCommand(con),
 		newGenCommand(con),
 		newCheckCommand(con),
 		newTestCommand(con),

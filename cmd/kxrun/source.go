@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -105,6 +106,9 @@ func completePrograms(*cobra.Command, []string, string) ([]string, cobra.ShellCo
 // readSource reads a program file. It stops one byte past the limit, which the compiler then reports.
 func readSource(path string, limits kleenex.Limits) (source, error) {
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return stockSource(path, err)
+	}
 	if err != nil {
 		return source{}, err
 	}
