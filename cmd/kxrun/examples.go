@@ -8,7 +8,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/aymanbagabas/go-udiff"
 	"github.com/spf13/cobra"
 
 	"github.com/kxrun/kx/internal/inout"
@@ -80,15 +79,10 @@ func (p palette) failure(f *inout.Failure) string {
 	}
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s %s\n", p.paint(bold, fmt.Sprintf("%s:%d:", f.File, f.Line)), why)
-	for line := range strings.Lines(udiff.Unified("want", "got", visible(f.Want), visible(f.Got))) {
-		line = strings.TrimSuffix(line, "\n")
-		switch {
-		case strings.HasPrefix(line, "-"):
-			line = p.paint(red, line)
-		case strings.HasPrefix(line, "+"):
-			line = p.paint(green, line)
+	if diff := hunks([]byte(visible(f.Want)), []byte(visible(f.Got))); diff != "" {
+		for line := range strings.Lines(p.paintDiff("--- want\n+++ got\n" + diff)) {
+			text.WriteString("    " + line)
 		}
-		fmt.Fprintf(&text, "    %s\n", line)
 	}
 	return text.String()
 }

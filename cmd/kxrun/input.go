@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -17,8 +16,9 @@ import (
 //
 //	stored → unpacker (-z) → plain → decoder (--encoding) → text
 type input struct {
-	name   string
-	opened *os.File // nil for standard input
+	name    string
+	opened  *os.File // nil for standard input
+	isFound bool     // by -r
 
 	stored   *tap
 	unpacker *unpacker // may be nil
@@ -31,8 +31,11 @@ type input struct {
 
 func (in *input) Read(p []byte) (int, error) { return in.text.Read(p) }
 
-// isVerbatim reports whether the text is the stored bytes.
-func (in *input) isVerbatim() bool { return in.unpacker == nil && in.decoder == nil }
+// watch shows each piece of the text to a watcher, before the program gets it.
+func (in *input) watch(w watcher) { in.text = &tap{source: in.text, watchers: []watcher{w}} }
+
+// isVerbatim reports whether the text is the stored bytes, whatever they are.
+func (in *input) isVerbatim() bool { return in.unpacker == nil && in.decoder == nil && !in.isFound }
 
 // hasBOM reports whether the text starts with a UTF-8 byte order mark.
 func (in *input) hasBOM() bool {
@@ -40,16 +43,22 @@ func (in *input) hasBOM() bool {
 }
 
 // open opens an input whose output will go to w. Nothing is read before [job.addLayers].
-func (j *job) open(name string, w io.Writer) (*input, error) {
+func (j *job) open(e entry, w io.Writer) (*input, error) {
+	if e.err != nil {
+		return nil, e.err
+	}
 	in := &input{name: "<stdin>", stored: &tap{source: j.con.stdin}}
-	if name != standard {
-		file, err := os.Open(name)
+	if e.path != standard || e.isFound {
+		file, err := os.Open(e.path)
 		if err != nil {
 			return nil, err
 		}
-		in = &input{name: name, stored: &tap{source: file}, opened: file}
+		in = &input{name: e.path, stored: &tap{source: file}, opened: file, isFound: e.isFound}
 	}
 	in.plain, in.text = in.stored, in.stored
+	if e.isFound {
+		return in, nil
+	}
 	info, ok := regularFile(in.stored.source)
 	if !ok {
 		return in, nil
@@ -59,7 +68,7 @@ func (j *job) open(name string, w io.Writer) (*input, error) {
 		return nil, withHint(fmt.Errorf("%s: the input file is also the output", in.name), "use -i to replace a file")
 	}
 	// Output on the terminal shows progress by itself, and the bar would be mixed up in it.
-	if fd, ok := terminal(j.con.stderr); ok {
+	if fd, ok := terminal(j.con.stderr); ok && j.walker == nil {
 		if _, shown := terminal(w); !shown {
 			in.bar = progress.New(j.con.stderr, fd, in.name, info.Size())
 			in.stored.watchers = append(in.stored.watchers, func([]byte, bool) error {
@@ -97,10 +106,8 @@ func (j *job) addLayers(in *input) error {
 		in.decoder = encoding.NewReader(in.plain)
 		in.text = in.decoder
 	}
-	if j.textOnly {
-		in.text = &narrowText{source: in.text}
-		format, err := in.plain.format()
-		return errors.Join(err, j.judge(in, format))
+	if in.isFound || j.textOnly {
+		return j.checkAhead(in)
 	}
 	sure := false
 	in.plain.watchers = append(in.plain.watchers, func(_ []byte, ended bool) error {
@@ -111,6 +118,26 @@ func (j *job) addLayers(in *input) error {
 		format, sure = sniff.Of(in.plain.head, ended)
 		return j.judge(in, format)
 	})
+	return nil
+}
+
+// checkAhead judges an input before the program gets any of it.
+func (j *job) checkAhead(in *input) error {
+	format, err := in.plain.format()
+	if err != nil {
+		return err
+	}
+	if err := j.judge(in, format); err != nil {
+		return err
+	}
+	if in.isFound {
+		if err := j.refuseBinary(in); err != nil {
+			return err
+		}
+	}
+	if j.textOnly {
+		in.text = &narrowText{source: in.text}
+	}
 	return nil
 }
 

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/kxrun/kx/cmd/kxrun/internal/atomicfile"
 	"github.com/kxrun/kx/cmd/kxrun/internal/decode"
+	"github.com/kxrun/kx/cmd/kxrun/internal/walk"
 )
 
 // standard is the file name that stands for standard input or output.
@@ -29,6 +32,8 @@ type namedTransform func(name string, r io.Reader, w io.Writer) error
 type fileFlags struct {
 	output       string
 	inPlace      bool
+	diff         bool
+	tree         treeFlags
 	allowEmpty   bool
 	decompress   bool
 	encoding     string
@@ -43,6 +48,8 @@ type fileFlags struct {
 func (f *fileFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.BoolVarP(&f.inPlace, "in-place", "i", false, "replace each FILE with its output, on success only")
+	flags.BoolVar(&f.diff, "diff", false, "change nothing, and print a patch of what -i would do")
+	f.tree.register(cmd)
 	flags.BoolVar(&f.allowEmpty, "allow-empty", false, "let empty output replace an input file")
 	f.registerWithoutInPlace(cmd)
 	flags.BoolVar(&f.keepEncoding, "keep-encoding", false, "write the output in the input's encoding, with its byte order mark")
@@ -67,31 +74,38 @@ type job struct {
 	fileFlags
 	con        *console
 	inputs     []string
+	walker     *walk.Walker     // nil without -r
 	decode     *decode.Encoding // or nil
 	byLine     bool             // the transform takes each line as a whole input
 	skipsLines bool             // and drops those that it rejects
 
-	batch     atomicfile.Batch
-	bytesRead atomic.Int64
-	sawBOM    atomic.Bool // the transform was given a UTF-8 byte order mark
+	batch       atomicfile.Batch
+	binaryFiles atomic.Int64 // that -r found and skipped
+	bytesRead   atomic.Int64
+	sawBOM      atomic.Bool // the transform was given a UTF-8 byte order mark
 }
 
 // newJob checks the flags against the names of the inputs. It opens nothing.
 func (f *fileFlags) newJob(cmd *cobra.Command, con *console, inputs []string) (*job, error) {
-	if len(inputs) == 0 {
+	if len(inputs) == 0 && f.tree.recursive {
+		inputs = []string{"."}
+	} else if len(inputs) == 0 {
 		inputs = []string{standard}
 	}
 	switch {
 	case f.output == "" && cmd.Flags().Changed("output"):
 		return nil, usageError(cmd, "-o needs a file name")
-	case f.inPlace && f.output != "":
+	case f.inPlace && !f.diff && f.output != "":
 		return nil, usageError(cmd, "-i and -o cannot be used together")
-	case f.inPlace && slices.Contains(inputs, standard):
+	case f.inPlace && !f.diff && slices.Contains(inputs, standard):
 		return nil, usageError(cmd, "-i needs files: standard input cannot be replaced")
 	}
-	j := &job{fileFlags: *f, con: con, inputs: inputs}
+	walker, err := f.tree.newWalker(cmd)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{fileFlags: *f, con: con, inputs: inputs, walker: walker}
 	if f.encoding != "" && f.encoding != rawBytes {
-		var err error
 		if j.decode, err = decode.Lookup(f.encoding); err != nil {
 			return nil, withHint(err, "use a name such as utf-16le, windows-1252, iso-8859-15, cp437 or shift_jis")
 		}
@@ -100,27 +114,38 @@ func (f *fileFlags) newJob(cmd *cobra.Command, con *console, inputs []string) (*
 }
 
 // run transforms each input in turn. Its errors name the file.
+// When -r comes with -i or --diff, t is called for several files at once.
 func (j *job) run(t transform) error {
 	return j.runNamed(func(_ string, r io.Reader, w io.Writer) error { return t(r, w) })
 }
 
 // runNamed is run for a transform that needs the input's name.
 func (j *job) runNamed(t namedTransform) error {
-	if j.inPlace {
-		return j.runInPlace(t)
-	}
-	// A failure ends the run, or the next file's output would continue a record that was cut short.
-	return j.con.writeTo(j.output, func(w io.Writer) error {
-		for _, name := range j.inputs {
-			if err := j.withInput(name, w, func(in *input) error { return j.transformTo(t, in, w) }); err != nil {
-				return err
-			}
+	status := exitStatus(exitDone)
+	err := j.con.writeTo(j.output, func(w io.Writer) (err error) {
+		if j.edits() {
+			status, err = j.runEdits(t, w)
+			return err
 		}
-		if file, ok := w.(*atomicfile.File); ok && file.IsEmpty() && !j.allowEmpty && j.readsOutput() {
-			return fmt.Errorf("%s: %w", j.output, j.wouldEmpty())
-		}
-		return nil
+		return j.concatenate(t, w)
 	})
+	if n := j.binaryFiles.Load(); n > 0 && j.textOnly && (j.diff || !j.inPlace) {
+		j.con.note(count(n, "binary file") + " skipped")
+	}
+	return cmp.Or(err, status.asError())
+}
+
+// concatenate ends at a failure, or the next file's output would continue a record that was cut short.
+func (j *job) concatenate(t namedTransform, w io.Writer) error {
+	for file := range j.entries() {
+		if err := j.withInput(file, w, func(in *input) error { return j.transformTo(t, in, w) }); err != nil {
+			return err
+		}
+	}
+	if out, ok := w.(*atomicfile.File); ok && out.IsEmpty() && !j.allowEmpty && j.readsOutput() {
+		return fmt.Errorf("%s: %w", j.output, j.wouldEmpty())
+	}
+	return nil
 }
 
 // readsOutput reports whether -o names an input that has contents.
@@ -147,14 +172,20 @@ func (j *job) transformTo(t namedTransform, in *input, w io.Writer) error {
 }
 
 // withInput calls do with an input whose output will go to w, and puts the input's name before its error.
-func (j *job) withInput(name string, w io.Writer, do func(*input) error) error {
-	in, err := j.open(name, w)
+// It is no error if do is not called, or is cut short, because -r has found a binary file.
+func (j *job) withInput(file entry, w io.Writer, do func(*input) error) error {
+	in, err := j.open(file, w)
 	if err != nil {
 		return err
 	}
 	defer in.close()
-	if err = j.addLayers(in); err == nil {
+	err = j.addLayers(in)
+	if err == nil {
 		err = do(in)
+	}
+	if errors.Is(err, errBinary) {
+		j.binaryFiles.Add(1)
+		return nil
 	}
 	j.bytesRead.Add(in.stored.count)
 	if in.hasBOM() {

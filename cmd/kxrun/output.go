@@ -60,18 +60,27 @@ func isFile(w io.Writer, info fs.FileInfo) bool {
 	return err == nil && os.SameFile(own, info)
 }
 
-// fileSet keeps -i from transforming a file twice, as when a pattern matches both it and a link to it.
+// fileSet keeps -i from transforming a file twice.
 type fileSet map[string]bool
 
 // add reports whether the file is new to the set.
 func (s fileSet) add(path string) bool {
+	path = realPath(path)
+	isNew := !s[path]
+	s[path] = true
+	return isNew
+}
+
+// realPath is absolute and has no links, as far as they can be followed.
+func realPath(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // first, since Abs would take "link/.." for "."
+	}
 	if absolute, err := filepath.Abs(path); err == nil {
 		path = absolute
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	isNew := !s[path]
-	s[path] = true
-	return isNew
+	return path
 }

@@ -168,7 +168,7 @@ func TestProgressIsShownForFilesOnATerminal(t *testing.T) {
 	inFolder(t, map[string]string{"file": "a"})
 	hasBar := func(name string, stdout, stderr io.Writer) bool {
 		j := &job{con: &console{stdin: strings.NewReader("a"), stderr: stderr}}
-		in, err := j.open(name, stdout)
+		in, err := j.open(entry{path: name}, stdout)
 		require.NoError(t, err)
 		defer in.close()
 		return in.bar != nil

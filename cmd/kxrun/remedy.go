@@ -13,6 +13,8 @@ import (
 
 const utf8BOM = "\xef\xbb\xbf"
 
+const folderRemedy = "-r takes the files in a folder"
+
 const bomRemedy = "the input starts with a UTF-8 byte order mark (BOM): --encoding=utf-8 drops it"
 
 // judge warns of input that a program for text would misread. That is an error where it would ruin a file,
@@ -22,7 +24,7 @@ func (j *job) judge(in *input, format sniff.Format) error {
 	switch {
 	case format.Encoding != "" && in.decoder == nil:
 		remedy = "decode it with --encoding=" + format.Encoding
-		if j.inPlace {
+		if j.edits() {
 			remedy = "pass --keep-encoding to edit it as it is, or " + remedy
 		}
 	case format.Unpacker == "":
@@ -32,11 +34,18 @@ func (j *job) judge(in *input, format sniff.Format) error {
 	default:
 		remedy = fmt.Sprintf("unpack it with %q", format.Unpacker)
 	}
+	if in.isFound {
+		// Archives are common in a tree, and nobody expects them to be read without asking.
+		if format.Encoding != "" || j.decompress || j.textOnly {
+			j.con.warn(in.name, "the file looks like "+format.Name+", so it is skipped", remedy)
+		}
+		return errBinary
+	}
 	if j.textOnly {
 		return withHint(fmt.Errorf("the input looks like %s, in which the text cannot be seen", format.Name), remedy)
 	}
 	remedy += ", or pass --encoding=bytes if the program is meant for these bytes"
-	if j.inPlace {
+	if j.edits() {
 		return withHint(fmt.Errorf("the input looks like %s, so it is left as it is", format.Name), remedy)
 	}
 	j.con.warn(in.name, "the input looks like "+format.Name+", but is read as bytes", remedy)
@@ -46,6 +55,9 @@ func (j *job) judge(in *input, format sniff.Format) error {
 // locate puts the input's name before an error of its transform, and adds the remedy for a rejection.
 func (j *job) locate(err error, in *input) error {
 	if _, named := errors.AsType[*fs.PathError](err); named {
+		if in.opened != nil && isFolder(in.name) && j.tree.isOffered {
+			return withHint(err, folderRemedy)
+		}
 		return err
 	}
 	if _, ok := errors.AsType[*decode.Error](err); ok {

@@ -5,53 +5,16 @@ import (
 	"fmt"
 	"hash/maphash"
 	"io"
-	"os"
 	"slices"
 )
 
-// runInPlace goes on after a failure, since no file depends on another.
-func (j *job) runInPlace(t namedTransform) error {
-	status := exitDone
-	done := fileSet{}
-	for _, name := range j.inputs {
-		if done.add(name) {
-			status = max(status, j.con.report(j.replace(t, name)))
-		}
-	}
-	return exitStatus(max(status, j.con.report(j.batch.Sync()))).asError()
-}
-
-func (j *job) replace(t namedTransform, name string) error {
-	info, err := os.Stat(name)
-	if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return fmt.Errorf("%s: -i needs a regular file", name)
-	}
-	file, err := j.batch.Create(name)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	isSame := false
-	err = j.withInput(name, file, func(in *input) error {
-		isSame, err = j.rewrite(t, in, file)
-		return err
-	})
-	if err != nil || isSame {
-		return err
-	}
-	_, err = file.Commit()
-	return err
-}
-
 // rewrite writes to w the bytes that are to take an input's place.
 //
-// Packing or encoding the same text again need not give the same bytes, so it reports whether only that would differ.
-func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (isSame bool, err error) {
+// Packing or encoding the same text again need not give the same bytes, so it returns false if only that would differ.
+// A preview is not packed.
+func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (mayDiffer bool, err error) {
 	var layers []io.WriteCloser
-	if in.unpacker != nil {
+	if in.unpacker != nil && !j.diff {
 		if in.unpacker.repack == nil {
 			return false, withHint(fmt.Errorf("%s can be read but not written, so the file is left as it is", in.unpacker.format),
 				"unpack the file first, or write its text elsewhere with -o")
@@ -81,7 +44,7 @@ func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (isSame bool, er
 		return false, err
 	}
 	if isCompared && before.Sum64() == after.Sum64() {
-		return true, nil
+		return false, nil
 	}
 	if out.count == 0 && in.plain.count > 0 && !j.allowEmpty {
 		return false, j.wouldEmpty()
@@ -91,7 +54,7 @@ func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (isSame bool, er
 			return false, err
 		}
 	}
-	return false, nil
+	return true, nil
 }
 
 // wouldEmpty is the error for a file of which nothing would be left, which mostly means that the program is wrong.

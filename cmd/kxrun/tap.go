@@ -14,9 +14,11 @@ type tap struct {
 	head   []byte // the first bytes of the source; a peek puts it ahead of count
 	ended  bool   // a peek has found the end, for which a terminal must not be asked again
 
-	// watchers see each piece before it is passed on, and may fail the read.
-	watchers []func(piece []byte, ended bool) error
+	watchers []watcher
 }
+
+// watcher sees each piece before it is passed on, and may fail the read.
+type watcher func(piece []byte, ended bool) error
 
 func (t *tap) Read(p []byte) (int, error) {
 	n, err := t.next(p)

@@ -20,6 +20,8 @@ func (f *engineFlags) watch(cmd *cobra.Command, j *job, path string) error {
 	switch {
 	case j.inPlace || j.output != "":
 		return usageError(cmd, "--watch writes to standard output: -i and -o would show nothing until the input ends")
+	case j.diff || j.walker != nil:
+		return usageError(cmd, "--watch follows a stream, so it cannot be used with --diff or -r")
 	case f.engine == kleenex.EngineGo:
 		return usageError(cmd, "--watch cannot be used with --engine=go")
 	}

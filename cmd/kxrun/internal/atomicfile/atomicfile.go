@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // mostLinks is as in Linux.
@@ -98,6 +99,11 @@ func (f *File) Write(p []byte) (int, error) {
 	n, err := f.temp.Write(p)
 	f.size += int64(n)
 	return n, f.fail("write", err)
+}
+
+// IsTemporary reports whether a file name is one that this package gives.
+func IsTemporary(name string) bool {
+	return strings.HasPrefix(name, ".kxrun-") && strings.HasSuffix(name, ".tmp")
 }
 
 // IsEmpty reports whether nothing has been written.
