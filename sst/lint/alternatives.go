@@ -28,12 +28,12 @@ type marks struct {
 	numbers map[*syntax.Node]int // by the node that holds the mark and the alternative
 	fates   []fate
 	shadows map[int][]int // for an alternative, some that took input away from it
-	source  *syntax.Source
+	program *syntax.Program
 }
 
 // losingAlternatives destroys the program's output actions.
 func losingAlternatives(p *syntax.Program, c *config.Config) []warning {
-	m := &marks{numbers: map[*syntax.Node]int{}, shadows: map[int][]int{}, source: p.Source}
+	m := &marks{numbers: map[*syntax.Node]int{}, shadows: map[int][]int{}, program: p}
 	for _, rule := range p.Rules {
 		m.mark(rule.Body)
 	}
@@ -63,7 +63,7 @@ func (m *marks) mark(n *syntax.Node) {
 		n.Op = syntax.Empty
 	case syntax.Mute:
 		n.Op = syntax.Group
-	case syntax.Capture, syntax.Call:
+	case syntax.Capture, syntax.Call, syntax.Label:
 		n.Op, n.Sub = syntax.Seq, append(n.Sub, &syntax.Node{Op: syntax.Empty})
 	}
 	for i, sub := range n.Sub {
@@ -109,9 +109,9 @@ func (m *marks) remedy(loser *syntax.Node, earlier []*syntax.Node) string {
 	if i < 0 {
 		return "wherever it would match, an earlier one does too; put the longer or more specific one first"
 	}
-	line, column := m.source.Position(int(earlier[i].Pos))
+	line, column := m.program.Position(int(earlier[i].Pos))
 	name := fmt.Sprintf("the one at %d:%d", line, column)
-	if text := m.source.Text[earlier[i].Pos:earlier[i].End]; text != "" && len(text) <= longestQuoted && !strings.ContainsFunc(text, unicode.IsControl) {
+	if text := spelling(m.program, earlier[i]); text != "" && len(text) <= longestQuoted && !strings.ContainsFunc(text, unicode.IsControl) {
 		name = fmt.Sprintf("%s (at %d:%d)", text, line, column)
 	}
 	return "an earlier one shadows it: put it before " + name

@@ -15,7 +15,7 @@ import (
 func cutRegexes(p *syntax.Program) []warning {
 	var warnings []warning
 	for cut := range syntax.CutRegexes(p.Text) {
-		warnings = append(warnings, warning{cut.Slash, cut.Slash + 1, "this / ends the regex", "to match a slash, " + cut.Hint})
+		warnings = append(warnings, warning{cut.Slash, cut.Slash + 1, "this / ends the regex", cut.Hint})
 	}
 	return warnings
 }
@@ -35,7 +35,16 @@ func slips(p *syntax.Program) []warning {
 	return warnings
 }
 
-func spelling(p *syntax.Program, n *syntax.Node) string { return p.Text[n.Pos:n.End] }
+func spelling(p *syntax.Program, n *syntax.Node) string { return between(p, n.Pos, n.End) }
+
+// between returns the source between two offsets, or "" if they are in different rules, as a call and its argument are.
+func between(p *syntax.Program, pos, end int32) string {
+	if pos > end || p.RuleAt(int(pos)) != p.RuleAt(int(end)) {
+		return ""
+	}
+	source, at := p.Locate(int(pos))
+	return source.Text[at : at+int(end-pos)]
+}
 
 // mutedText finds ~"secret" for ~/secret/, which lets the secret through.
 func mutedText(_ *syntax.Program, n *syntax.Node) (message, hint string) {
@@ -51,7 +60,7 @@ func repeatedCapture(p *syntax.Program, n *syntax.Node) (message, hint string) {
 		return "", ""
 	}
 	capture := n.Sub[0]
-	if !strings.HasPrefix(spelling(p, capture), capture.Text) {
+	if !strings.HasPrefix(spelling(p, capture), capture.Text) || between(p, capture.End, n.End) == "" {
 		return "", ""
 	}
 	for inner := range capture.All() {
@@ -60,7 +69,7 @@ func repeatedCapture(p *syntax.Program, n *syntax.Node) (message, hint string) {
 		}
 	}
 	_, term, _ := strings.Cut(spelling(p, capture), "@")
-	postfix, _, _ := strings.Cut(p.Text[capture.End:n.End], ")")
+	postfix, _, _ := strings.Cut(between(p, capture.End, n.End), ")")
 	return "register " + strconv.Quote(capture.Text) + " keeps only the last repeat",
 		"to keep them all, write " + capture.Text + "@(" + strings.TrimSpace(term) + strings.TrimSpace(postfix) + ")"
 }
@@ -134,8 +143,8 @@ func (d *dotSearch) walk(n *syntax.Node, followed bool) {
 	case syntax.Ahead, syntax.Behind:
 		followed = false
 	case syntax.Repeat:
-		if followed && n.Max == syntax.Unbounded && !n.Lazy && d.bare(n.Sub[0]) == "." {
-			repeat := strings.Trim(d.program.Text[n.Sub[0].End:n.End], "/() ")
+		if followed && n.Max == syntax.Unbounded && !n.Lazy && d.bare(n.Sub[0]) == "." && between(d.program, n.Sub[0].End, n.End) != "" {
+			repeat := strings.Trim(between(d.program, n.Sub[0].End, n.End), "/() ")
 			d.warnings = append(d.warnings, warning{
 				int(n.Pos), int(n.End), "." + repeat + " runs past the end of the line, as . matches a newline too",
 				`to stay within the line, write [^\n]` + repeat + `; to take the rest of the input, write .` + repeat + `\z`,

@@ -32,6 +32,7 @@ func TestHintsGiveTheRightSpelling(t *testing.T) {
 		`main := ~/\w+/ "\t$&"`:                           `write \$&`,
 		`main := ~/(?<word>\w+)/ "${HOME}${word}"`:        `write \${word}`,
 		`main := (/x/ | /[a-z]+/ | ~/if/ "IF" | / /)*`:    `before /[a-z]+/ (at 1:16)`,
+		"main := (f(/a/) f(/b/))*\nf(t) := t /.*/":        `write [^\n]*;`,
 		`main := /(x|ab|y|ab)c/`:                          `before ab (at 1:13)`,
 		"main := (any | cat)*\nany := /./\ncat := ~/cat/": `before any (at 1:10)`,
 	} {
@@ -40,6 +41,19 @@ func TestHintsGiveTheRightSpelling(t *testing.T) {
 		if assert.Len(t, problems, 1, src) {
 			assert.Contains(t, problems[0].Hint, want, src)
 		}
+	}
+}
+
+func TestErrorsAfterACutRegexGiveTheRightSpelling(t *testing.T) {
+	for src, want := range map[string]string{
+		`main := (~/usr/local/ "x" | /./)*`: `/usr\/local/`,
+		`main := ~/usr/local/bin/`:          `/usr\/local\/bin/`,
+		`main := ~/</?b>/`:                  `/<\/?b>/`,
+		`main := /\d+/\d+/ "x"`:             `/\d+\/\d+/`,
+		`main := /api/(v1|v2)/users/`:       `/api\/(v1|v2)\/users/`,
+	} {
+		_, err := Check(src, defaults())
+		assert.ErrorContains(t, err, "to match a slash, write "+want, src)
 	}
 }
 
@@ -53,6 +67,7 @@ func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
 		`main := (~/a/"x"|/b/*/c/|/d/(/e/|/f/)|/g/{2}/h/|/[/]x/~/y/)`,
 		"main := /a/// see /b/c/\n/* /d/e/ */ \"/f/g/\"",
 		`main := (r@/./)+ r@(!r /a/)* [r += "x"]{2} r@/b/? !r`,
+		"import \"std/net\"\nmain := (net.ipv4 | /./)* many(r@/a/) !r\nmany(t) := t+",
 		`main := "$10, $1.50, \$1, $$, ${HOME}, $"`,
 	} {
 		assert.Empty(t, summary(t, src), src)

@@ -39,8 +39,17 @@ func Check(src string, c *config.Config, presets ...string) ([]fault.Problem, er
 	}
 	warnings = append(warnings, losingAlternatives(p, c)...) // last, as it rewrites the tree
 
-	slices.SortStableFunc(warnings, func(a, b warning) int { return cmp.Compare(a.pos, b.pos) })
-	warnings = slices.Compact(warnings)
+	// An imported file is checked on its own: what loses in this use of it may win in another.
+	warnings = slices.DeleteFunc(warnings, func(w warning) bool {
+		source, _ := p.Locate(w.pos)
+		return source != p.Source
+	})
+	place := func(w warning) int {
+		_, offset := p.Locate(w.pos)
+		return offset
+	}
+	slices.SortStableFunc(warnings, func(a, b warning) int { return cmp.Compare(place(a), place(b)) })
+	warnings = slices.CompactFunc(warnings, func(a, b warning) bool { return place(a) == place(b) && a.message == b.message })
 	var problems []fault.Problem
 	for _, w := range warnings[:min(len(warnings), mostWarnings)] {
 		problems = append(problems, p.Problem(w.pos, w.end, w.message, w.hint))

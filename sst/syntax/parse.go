@@ -179,6 +179,9 @@ func (l *loader) exceedAt(limit fault.Limit, value, pos int) {
 // report notes a problem that parsing can go on from.
 func (p *parser) report(pos, end int, message, hint string) {
 	if !p.failed && !p.done() {
+		if p.mode != regexMode {
+			hint = cmp.Or(cutRegexHint(p.src, pos), hint)
+		}
 		p.problems = append(p.problems, problem{p.Source, pos, end, message, hint})
 	}
 }
