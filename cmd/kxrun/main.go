@@ -40,6 +40,7 @@ func subcommands(con *console) []*cobra.Command {
 		newGenCommand(con),
 		newCheckCommand(con),
 		newTestCommand(con),
+		newTraceCommand(con),
 		newExplainCommand(con),
 		newReplaceCommand(con),
 		newParseCommand(con),

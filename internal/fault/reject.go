@@ -31,13 +31,13 @@ func (e *RejectError) Error() string {
 		found = quote(e.Found)
 	}
 	return fmt.Sprintf("%d:%d: input rejected%s at byte %d: found %s, expected %s",
-		e.Line, e.Column, stage, e.Offset, found, e.expectation())
+		e.Line, e.Column, stage, e.Offset, found, Expectation(byteset.Of(e.Expected...), e.CanEnd))
 }
 
 func quote(b byte) string { return strconv.Quote(string([]byte{b})) }
 
-func (e *RejectError) expectation() string {
-	set := byteset.Of(e.Expected...)
+// Expectation puts in words the bytes that could come, and whether the input could end.
+func Expectation(set byteset.Set, canEnd bool) string {
 	var choices []string
 	switch {
 	case set == byteset.All:
@@ -47,7 +47,7 @@ func (e *RejectError) expectation() string {
 	default:
 		choices = names(set)
 	}
-	if e.CanEnd {
+	if canEnd {
 		choices = append(choices, "the end of the input")
 	}
 	if len(choices) == 0 {
