@@ -79,6 +79,7 @@ type job struct {
 	byLine     bool             // the transform takes each line as a whole input
 	skipsLines bool             // and drops those that it rejects
 
+	anchors     anchorSlips
 	batch       atomicfile.Batch
 	binaryFiles atomic.Int64 // that -r found and skipped
 	bytesRead   atomic.Int64
@@ -181,6 +182,7 @@ func (j *job) withInput(file entry, w io.Writer, do func(*input) error) error {
 	defer in.close()
 	err = j.addLayers(in)
 	if err == nil {
+		j.watchForCRLF(in)
 		err = do(in)
 	}
 	if errors.Is(err, errBinary) {
@@ -194,5 +196,6 @@ func (j *job) withInput(file entry, w io.Writer, do func(*input) error) error {
 	if err != nil {
 		return j.locate(err, in)
 	}
+	j.warnOfBOM(in)
 	return nil
 }

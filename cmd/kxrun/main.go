@@ -45,6 +45,7 @@ func subcommands(con *console) []*cobra.Command {
 		newReplaceCommand(con),
 		newParseCommand(con),
 		newPEGCommand(con),
+		newLanguageTopic(),
 	}
 }
 

@@ -1,13 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"regexp/syntax"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode"
-
 	"github.com/spf13/cobra"
 
 	"github.com/kxrun/kx/kleenex"
@@ -30,6 +23,7 @@ Several pairs are replaced in one pass: the leftmost match wins, and at one
 place the earliest pair. Put -- before a pattern that starts with a dash.`,
 		Example: `  kxrun replace '(\w+)@(\w+)\.com' '$1 at $2' mail.txt
   kxrun replace -F -i 'a.b()' 'a.c()' *.go
+  kxrun replace -r --diff -g '*.md' colour color docs
   kxrun replace -p cat -t dog -p dog -t cat pets.txt`,
 	}
 	pairs.register(cmd)
@@ -56,9 +50,7 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 		if p.Err() != nil {
 			return p.Err()
 		}
-		for _, pair := range list {
-			warnOfPitfalls(con, pair)
-		}
+		j.warnOfPairs(list, engine.lines)
 		return engine.run(j, p)
 	}
 	return cmd
@@ -93,39 +85,4 @@ func (f *pairFlags) read(cmd *cobra.Command, args []string) ([]kleenex.Pair, []s
 		pairs[i] = kleenex.Pair{Pattern: patterns[i], Template: templates[i], Literal: f.literal}
 	}
 	return pairs, args, nil
-}
-
-// warnOfPitfalls reports what is legal in a pair, but silently does something other than it seems to.
-func warnOfPitfalls(con *console, pair kleenex.Pair) {
-	if pair.Literal || !strings.ContainsAny(pair.Template, `$\`) {
-		return
-	}
-	re, err := syntax.Parse(pair.Pattern, syntax.Perl)
-	if err != nil {
-		return
-	}
-	if name, ok := missingGroup(re, pair.Template); ok {
-		con.warn("template "+strconv.Quote(pair.Template), fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
-			"write ${1}x for group 1 and an x, and $$ for a dollar sign")
-	}
-	if re.MaxCap() > 0 && strings.Contains(pair.Template, `\1`) {
-		con.warn("template "+strconv.Quote(pair.Template), `\1 is plain text`, "write $1 for group 1")
-	}
-}
-
-// missingGroup finds a reference that Go's regexp expands to nothing, such as $1x for ${1}x.
-func missingGroup(re *syntax.Regexp, template string) (string, bool) {
-	groups := re.CapNames()
-	for i := range len(groups) {
-		groups = append(groups, strconv.Itoa(i))
-	}
-	for _, text := range strings.Split(strings.ReplaceAll(template, "$$", " "), "$")[1:] {
-		text, braced := strings.CutPrefix(text, "{")
-		rest := strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' })
-		name := text[:len(text)-len(rest)]
-		if name != "" && (!braced || strings.HasPrefix(rest, "}")) && !slices.Contains(groups, name) {
-			return name, true
-		}
-	}
-	return "", false
 }

@@ -11,6 +11,8 @@ output as soon as it is decided.
 Each FILE is one whole input; "-", or no FILE, is standard input. A program
 file that is named like a command runs as ./NAME.
 
+"kxrun help language" shows how to write a program.
+
 Exit status: 0 done, 1 input rejected, 2 anything else.`
 
 const rootExamples = `  # Mask every digit
@@ -21,6 +23,9 @@ const rootExamples = `  # Mask every digit
 
   # Edit files in place
   kxrun -i redact.kex *.log
+
+  # Preview an edit of a whole tree
+  kxrun -r --diff -g '*.txt' tidy.kex docs
 
   # Follow a log, and take up each edit of the program
   tail -f app.log | kxrun --watch redact.kex`
@@ -62,6 +67,8 @@ func newRootCommand(con *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		j.warnOfPrograms()
+		j.anchors.missBOM = func() bool { return anchorMissesBOM(src, engine.options(src.name)) }
 		if watch {
 			return engine.watch(cmd, j, src.name)
 		}

@@ -21,11 +21,11 @@ import (
 type source struct{ name, text string }
 
 // sourceFlags finds the program of a command: in -e, or else in the file that the first argument names.
-type sourceFlags struct{ inline string }
+type sourceFlags struct{ inline []string }
 
 func (f *sourceFlags) register(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
-	cmd.Flags().StringVarP(&f.inline, "expr", "e", "", "take the program from `SOURCE` instead of a file")
+	cmd.Flags().StringArrayVarP(&f.inline, "expr", "e", nil, "take the program from `SOURCE` instead of a file")
 }
 
 func (f *sourceFlags) isInline(cmd *cobra.Command) bool { return cmd.Flags().Changed("expr") }
@@ -33,7 +33,11 @@ func (f *sourceFlags) isInline(cmd *cobra.Command) bool { return cmd.Flags().Cha
 // read returns the program, and the arguments that follow it.
 func (f *sourceFlags) read(cmd *cobra.Command, args []string, limits kleenex.Limits) (source, []string, error) {
 	if f.isInline(cmd) {
-		return source{"-e", f.inline}, args, nil
+		if len(f.inline) > 1 {
+			con := console{stderr: cmd.ErrOrStderr()}
+			con.warn("-e", "only the last of the "+count(len(f.inline), "program")+" is used", pipelineRemedy)
+		}
+		return source{"-e", f.inline[len(f.inline)-1]}, args, nil
 	}
 	if len(args) == 0 {
 		return source{}, nil, usageError(cmd, "no program: name a .kex file, or give the source with -e")

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestSlipsDrawAWarningAndKeepTheOutput(t *testing.T) {
+	for _, c := range []struct {
+		input, output, warning string
+		args                   []string
+	}{
+		{"a1", "a#", `-e: warning: only the last of the 2 programs`, []string{"-e", copyAll, "--expr", maskDigits}},
+		{"abcd", "1d", `"abcd": .* since "abc" matches`, []string{"replace", "-F", "-p", "abc", "-t", "1", "-p", "abcd", "-t", "2"}},
+		{"a1", "x1", `"a\\d\+": .* since "\[a-z\]" matches`, []string{"replace", "-p", "[a-z]", "-t", "x", "-p", `a\d+`, "-t", "y"}},
+		{"a\nb", "a\nb", `never match within a line`, []string{"replace", "--lines", `a\nb`, "c"}},
+		{"a,b", `a\nb`, `not a newline\n.*\$'\\n'`, []string{"replace", ",", `\n`}},
+		{"a,b", `a\tb`, `not a tab`, []string{"replace", "-F", ",", `\t`}},
+		{"ab", `\2`, `write \$2 for group 2`, []string{"replace", "(a)(b)", `\2`}},
+		{"a\na\r\na\r\n", "b\na\r\na\r\n", `CRLF.*\n.*--lines`, []string{"replace", "(?m)a$", "b"}},
+		{"a\r\n", "a\r\n", `CRLF.*\n.*--lines`, []string{"replace", "a$", "b"}},
+		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"replace", "--lines", "^a", "b"}},
+		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"-e", `main := (~/^a/ "b" | /./)*`}},
+	} {
+		for _, got := range []outcome{invoke(c.input, c.args...), invokeOn(iotest.OneByteReader(strings.NewReader(c.input)), c.args...)} {
+			assert.Equal(t, exitDone, got.status, c.args)
+			assert.Equal(t, c.output, got.stdout, c.args)
+			assert.Regexp(t, c.warning, got.stderr)
+			assert.Equal(t, 1, strings.Count(got.stderr, "warning:"), c.args)
+		}
+	}
+}
+
+func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
+	for _, args := range [][]string{
+		{"replace", "-F", "-p", "abcd", "-t", "1", "-p", "abc", "-t", "2"},
+		{"replace", `\\r\\n`, `\n`},
+		{"replace", "-F", `"\r"`, `"\n"`},
+		{"replace", `(?m)\r?$`, ""},
+		{"replace", "--lines", "a$", "b"},
+		{"replace", "--keep-encoding", "^a", "b"},
+		{"replace", `^\x{feff}`, ""},
+		{"-e", `main := ~/\ufeff/? (~/^a/ | /./)*`},
+		{"-e", `main := (~/(?<!x)a$/ | /./)*`},
+	} {
+		assert.Empty(t, invoke(utf8BOM+"a\r\n", args...).stderr, args)
+	}
+}
+
+func TestAProgramAsInputDrawsAWarning(t *testing.T) {
+	inFolder(t, map[string]string{"a.kex": copyAll, "b.KEX": copyAll})
+	assert.Contains(t, invoke("", "-e", copyAll, "a.kex").stderr, "a.kex: warning: this program is read as input\n")
+	assert.Contains(t, invoke("", "-i", "a.kex", "b.KEX").stderr, "b.KEX: warning: this program is read as input, and -i replaces it")
+	assert.Empty(t, invoke("", "replace", "a", "b", "a.kex").stderr)
+}
+
+func TestTheRecipesOfTheLanguagePageWork(t *testing.T) {
+	page := invoke("", "help", "language")
+	assert.Equal(t, outcome{stdout: languageHelp + "\n"}, page)
+	var outputs []string
+	for _, recipe := range regexp.MustCompile(`: +(main := .*)`).FindAllStringSubmatch(page.stdout, -1) {
+		outputs = append(outputs, invoke("#cat,1\ncats,22\n", "-e", recipe[1]).stdout)
+	}
+	assert.Equal(t, []string{"#dog,1\ncats,22\n", "cats,22\n", "1,#cat\n22,cats\n", "1\n22\n"}, outputs)
+}
