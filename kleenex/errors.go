@@ -41,6 +41,19 @@ type RejectError struct {
 	CanEnd   bool   // the input could have ended here
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
+
+	// Char is the whole character that Found is a byte of, if that is above ASCII and all of it has arrived.
+	Char string
+	// Open holds up to eight of the rules that could have read on, the one that takes the fewest bytes first.
+	// It is empty for a stage that calls no rule, and where generated Go runs.
+	Open []OpenRule
+}
+
+// OpenRule is a rule that was reading when the input was rejected.
+type OpenRule = struct {
+	Path     []string // the rules that it was called from, the outermost first, and then its own name
+	Expected []byte   // the bytes that it could have read, in ascending order
+	Literal  string   // the text that it needed, if that is longer than a byte
 }
 
 func (e *RejectError) Error() string { return (*fault.RejectError)(e).Error() }

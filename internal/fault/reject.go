@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/kxrun/kx/internal/byteset"
 )
@@ -20,6 +21,19 @@ type RejectError struct {
 	CanEnd   bool   // the input could have ended here
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
+
+	// Char is the whole character that Found is a byte of, if that is above ASCII and all of it has arrived.
+	Char string
+	// Open holds up to eight of the rules that could have read on, the one that takes the fewest bytes first.
+	// It is empty for a stage that calls no rule, and where generated Go runs.
+	Open []OpenRule
+}
+
+// OpenRule is a rule that was reading when the input was rejected.
+type OpenRule = struct {
+	Path     []string // the rules that it was called from, the outermost first, and then its own name
+	Expected []byte   // the bytes that it could have read, in ascending order
+	Literal  string   // the text that it needed, if that is longer than a byte
 }
 
 func (e *RejectError) Error() string {
@@ -27,11 +41,64 @@ func (e *RejectError) Error() string {
 	if e.Stage > 0 {
 		stage = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
 	}
-	if !e.AtEnd {
+	if e.Char != "" {
+		found = strconv.Quote(e.Char)
+	} else if !e.AtEnd {
 		found = quote(e.Found)
 	}
 	return fmt.Sprintf("%d:%d: input rejected%s at byte %d: found %s, expected %s",
-		e.Line, e.Column, stage, e.Offset, found, Expectation(byteset.Of(e.Expected...), e.CanEnd))
+		e.Line, e.Column, stage, e.Offset, found, e.expectation())
+}
+
+// CharAt returns the character above ASCII that text[i] is a byte of, or "" if the text holds none there.
+func CharAt(text []byte, i int) string {
+	for start := i; start >= 0 && start > i-utf8.UTFMax; start-- {
+		if _, size := utf8.DecodeRune(text[start:]); size > 1 && start+size > i {
+			return string(text[start : start+size])
+		}
+	}
+	return ""
+}
+
+// These keep a message to a line or two.
+const (
+	mostRulesShown = 4
+	longestPath    = 4
+)
+
+func (e *RejectError) expectation() string {
+	if e.Char != "" && !utf8.RuneStart(e.Found) {
+		return "another character" + e.openRules(false) // what could come is a part of one, which tells nobody anything
+	}
+	return Expectation(byteset.Of(e.Expected...), e.CanEnd) + e.openRules(true)
+}
+
+func (e *RejectError) openRules(withNeeds bool) string {
+	if len(e.Open) == 0 {
+		return ""
+	}
+	if first := e.Open[0]; !withNeeds || len(e.Open) == 1 && first.Literal == "" && !e.CanEnd {
+		return " in " + path(first.Path)
+	}
+	var needs []string
+	for _, rule := range e.Open[:min(len(e.Open), mostRulesShown)] {
+		need := strconv.Quote(rule.Literal)
+		if rule.Literal == "" {
+			need = Expectation(byteset.Of(rule.Expected...), false)
+		}
+		needs = append(needs, need+" in "+path(rule.Path))
+	}
+	if len(e.Open) > mostRulesShown {
+		needs = append(needs, "and more")
+	}
+	return " (" + strings.Join(needs, "; ") + ")"
+}
+
+func path(rules []string) string {
+	if len(rules) > longestPath {
+		rules = append([]string{"…"}, rules[len(rules)-longestPath:]...)
+	}
+	return strings.Join(rules, " > ")
 }
 
 func quote(b byte) string { return strconv.Quote(string([]byte{b})) }
@@ -42,6 +109,10 @@ func Expectation(set byteset.Set, canEnd bool) string {
 	switch {
 	case set == byteset.All:
 		choices = []string{"any byte"}
+	case set == ascii.Or(leadBytes):
+		choices = []string{"any character"}
+	case set.Minus(ascii) == leadBytes && set.And(ascii).Len() > 64:
+		choices = []string{"any character but " + oneOf(names(ascii.Minus(set)))}
 	case set.Len() > 128:
 		choices = []string{"any byte but " + oneOf(names(set.Not()))}
 	default:
@@ -55,6 +126,9 @@ func Expectation(set byteset.Set, canEnd bool) string {
 	}
 	return oneOf(choices)
 }
+
+// A class that takes every character above ASCII starts with one of the lead bytes of UTF-8.
+var ascii, leadBytes = byteset.Between(0, 0x7f), byteset.Between(0xc2, 0xf4)
 
 var namedSets = []struct {
 	name string

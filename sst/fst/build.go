@@ -73,6 +73,8 @@ type job struct {
 	sizes     []size                // by rule
 	shareable map[*syntax.Node]bool // repetitions whose last required copy can be the loop's body
 
+	sites []site // see Note [Open rules]
+
 	sets       []byteset.Set
 	setIndexes []int32 // scratch for finish, all zero between stages
 	setIDs     map[byteset.Set]int32
@@ -85,7 +87,7 @@ type job struct {
 
 func (j *job) exceed(origin int32) {
 	if j.err == nil {
-		j.err = j.program.Exceeded(fault.MaxTransducer, j.config.Limits.Transducer, int(origin))
+		j.err = j.program.Exceeded(fault.MaxTransducer, j.config.Limits.Transducer, int(j.siteOf(origin).pos))
 	}
 }
 
@@ -153,7 +155,8 @@ type builder struct {
 	peak    int // the most states that it has held, less the first two; work that is trimmed away counts too
 
 	frames  int32
-	rules   map[instance]ID
+	rules   map[instance]expansion
+	calls   []call
 	pending []pendingRule
 	approx  []approximation
 

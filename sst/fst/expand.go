@@ -24,6 +24,7 @@ type continuation struct {
 
 // scope is what the terms around a term change about it.
 type scope struct {
+	call     int32 // see Note [Open rules]
 	mute     bool
 	bytewise bool // classes are needed as bytes at once, and no loop may share states
 }
@@ -32,6 +33,11 @@ type scope struct {
 type instance struct {
 	rule, frame int32
 	mute        bool
+}
+
+type expansion struct {
+	entry ID
+	call  int32
 }
 
 type pendingRule struct {
@@ -64,20 +70,20 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 	}
 	switch n.Op {
 	case syntax.Literal:
-		to := next.to
+		to, origin := next.to, b.originIn(in.call, n.Pos)
 		for i := len(n.Text) - 1; i >= 0 && b.err == nil; i-- {
-			to = b.add(State{Kind: Read, Echo: !in.mute, Next: to, Arg: b.byteID(n.Text[i])}, n.Pos)
+			to = b.add(State{Kind: Read, Echo: !in.mute, Next: to, Arg: b.byteID(n.Text[i])}, origin)
 		}
 		return to
 	case syntax.Bytes:
-		return b.add(State{Kind: Read, Echo: !in.mute, Next: next.to, Arg: b.setID(n.Class.Set)}, n.Pos)
+		return b.add(State{Kind: Read, Echo: !in.mute, Next: next.to, Arg: b.setID(n.Class.Set)}, b.originIn(in.call, n.Pos))
 	case syntax.Chars:
 		s := State{Kind: readClass, Echo: !in.mute, Next: next.to, Arg: b.classID(n)}
 		if in.bytewise {
-			return b.expandClass(s, n.Pos)
+			return b.expandClass(s, b.originIn(in.call, n.Pos))
 		}
 		b.hasClasses = true
-		return b.add(s, n.Pos)
+		return b.add(s, b.originIn(in.call, n.Pos))
 	case syntax.Text:
 		if !in.mute && n.Text != "" {
 			return b.addString(Text, n.Text, next.to, n.Pos)
@@ -126,15 +132,17 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 // expandRef gives a call in tail position the states that the rule already has, which closes its loop.
 func (b *builder) expandRef(n *syntax.Node, next continuation, in scope) ID {
 	key := instance{int32(n.Rule.Index), next.frame, in.mute}
-	entry, ok := b.rules[key]
-	if !ok {
-		if b.rules == nil {
-			b.rules = map[instance]ID{}
-		}
-		entry = b.add(State{Kind: skip}, n.Pos)
-		b.rules[key] = entry
-		b.pending = append(b.pending, pendingRule{entry, n.Rule.Body, next, in})
+	if known, ok := b.rules[key]; ok {
+		b.shareCall(known.call, in.call)
+		return known.entry
 	}
+	if b.rules == nil {
+		b.rules = map[instance]expansion{}
+	}
+	in.call = b.newCall(n.Rule, in.call, next.frame)
+	entry := b.add(State{Kind: skip}, n.Pos)
+	b.rules[key] = expansion{entry, in.call}
+	b.pending = append(b.pending, pendingRule{entry, n.Rule.Body, next, in})
 	return entry
 }
 

@@ -138,6 +138,7 @@ func (f *factorer) uniteReads() {
 		if f.entries[head]--; f.entries[head] == 0 {
 			f.entries[s.Next]--
 		}
+		f.shareOrigin(a.head, f.origins[head])
 		a.last = deadID // its set has grown
 		return true
 	})
@@ -160,6 +161,7 @@ func (f *factorer) gather() {
 		if s.Kind != Read && s.Kind != readClass && s.Kind != assertion && s.Kind != Push {
 			return false
 		}
+		f.shareOrigin(a.head, f.origins[head])
 		f.follower[a.last], a.last = head, head
 		return true
 	})

@@ -58,6 +58,7 @@ func (b *builder) finish(name string) *Transducer {
 	for _, set := range t.Sets {
 		sets[b.setID(set)] = 0
 	}
+	b.splitOrigins(t)
 	t.Registers, t.Funcs = registers.list, funcs.list
 
 	var pool []byte

@@ -54,4 +54,8 @@ type Transducer struct {
 	Texts     []Extent // none is empty, and no two hold the same text
 	Registers []string
 	Funcs     []string
+
+	// These are nil unless the stage calls a rule; see Note [Open rules].
+	calls  []call
+	callOf []int32 // by state; it counts for reads only
 }

@@ -250,6 +250,7 @@ func (p *product) splitRead(s State, id ID, edges []int32, idOf func(int32) ID, 
 			reads[read] = p.add(read, p.origins[id])
 		}
 		ways[i] = reads[read]
+		p.shareOrigin(ways[i], p.origins[id])
 	}
 	return State{Kind: skip, Next: p.either(ways, p.origins[id])}
 }
