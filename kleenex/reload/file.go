@@ -3,8 +3,8 @@ package reload
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -31,17 +31,16 @@ var (
 // file is what is known of a filter's file.
 type file struct {
 	path    string // absolute, as the process may change its directory
-	seen    sighting
+	seen    view
 	since   time.Time // when seen was first seen
 	readAt  time.Time
 	pending bool // seen is neither loaded nor refused yet
 }
 
-// sighting is a file at one moment.
-type sighting struct {
-	info fs.FileInfo // nil if the file cannot be found
-	src  string
-	err  error
+// view is a filter's file and its imports at one moment.
+type view struct {
+	main sighting
+	sources
 }
 
 func absolute(path string) (string, error) {
@@ -52,36 +51,63 @@ func absolute(path string) (string, error) {
 	return abs, nil
 }
 
-func sameInfo(a, b fs.FileInfo) bool {
-	if a == nil || b == nil {
-		return a == b
+func (v view) same(w view) bool {
+	return w.imports != nil && v.main.same(w.main) && maps.EqualFunc(v.imports.files, w.imports.files, sighting.same)
+}
+
+// looksSame is same without reading the files.
+func (f *file) looksSame() bool {
+	info, _ := os.Stat(f.path)
+	if !f.seen.main.hasInfo(info) {
+		return false
 	}
-	return os.SameFile(a, b) && a.Size() == b.Size() && a.Mode() == b.Mode() && a.ModTime().Equal(b.ModTime())
+	for name, seen := range f.seen.imports.files {
+		if info, _ := fs.Stat(f.seen.imports.host, name); !seen.hasInfo(info) {
+			return false
+		}
+	}
+	return true
 }
 
-func (s sighting) same(t sighting) bool {
-	return sameInfo(s.info, t.info) && s.src == t.src && (s.err == nil) == (t.err == nil)
+// paths returns the filter's file, and those of its imports that are on disk.
+func (f *file) paths() []string {
+	paths := []string{f.path}
+	if f.seen.imports != nil {
+		for _, seen := range f.seen.imports.files {
+			if seen.path != "" {
+				paths = append(paths, seen.path)
+			}
+		}
+	}
+	return paths
 }
 
-func (f *Filter) read() sighting {
+// beingWritten returns the error for a file that is open for writing, or nil if none is.
+func (f *Filter) beingWritten() error {
+	for i, path := range f.file.paths() {
+		if !openForWriting(path) {
+			continue
+		}
+		if i == 0 {
+			path = f.name
+		}
+		return fmt.Errorf("%s: %w", path, errBeingWritten)
+	}
+	return nil
+}
+
+// mostSource is one byte over the limit, which is enough for the compiler to report it.
+func (f *Filter) mostSource() int {
+	return min(config.New(f.owner.compile...).Limits.Source, math.MaxInt-1) + 1
+}
+
+func (f *Filter) read() view {
 	f.file.readAt = time.Now()
-	info, err := os.Stat(f.file.path)
-	if err != nil {
-		return sighting{err: err}
+	main := sightFile(config.Folder(""), f.file.path, f.mostSource())
+	if errors.Is(main.err, errNotRegular) {
+		main.err = fmt.Errorf("%s: %w", f.name, main.err)
 	}
-	if !info.Mode().IsRegular() {
-		// Opening a pipe would block.
-		return sighting{info: info, err: fmt.Errorf("%s: not a regular file", f.name)}
-	}
-	r, err := os.Open(f.file.path)
-	if err != nil {
-		return sighting{info: info, err: err}
-	}
-	defer r.Close()
-	// One byte over the limit is enough for the compiler to report it.
-	limit := min(config.New(f.owner.compile...).Limits.Source, math.MaxInt-1)
-	src, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
-	return sighting{info, string(src), err}
+	return view{main, f.gather(main.src)}
 }
 
 // look reads the file, and returns how long it has been as it is.
@@ -95,10 +121,10 @@ func (f *Filter) look() time.Duration {
 
 func (f *Filter) loadSeen() error {
 	f.file.pending = false
-	if err := f.file.seen.err; err != nil {
+	if err := f.file.seen.main.err; err != nil {
 		return f.fail(err)
 	}
-	return f.load(f.file.seen.src)
+	return f.load(f.file.seen.sources)
 }
 
 // loadFile loads the file without waiting for it to be quiet.
@@ -107,9 +133,13 @@ func (f *Filter) loadFile() error {
 	defer f.loading.Unlock()
 	f.look()
 	// A writer that has closed the file since that look has left it changed.
-	if openForWriting(f.file.path) || !f.read().same(f.file.seen) {
+	err := f.beingWritten()
+	if err == nil && !f.read().same(f.file.seen) {
+		err = fmt.Errorf("%s: %w", f.name, errBeingWritten)
+	}
+	if err != nil {
 		f.file.pending = true
-		return f.fail(fmt.Errorf("%s: %w", f.name, errBeingWritten))
+		return f.fail(err)
 	}
 	return f.loadSeen()
 }
@@ -126,34 +156,54 @@ func (f *Filter) loadFirst() error {
 func (f *Filter) check(hinted bool) time.Duration {
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	if !hinted && !f.file.pending && time.Since(f.file.readAt) < rereadAfter {
-		if info, _ := os.Stat(f.file.path); sameInfo(info, f.file.seen.info) {
-			return 0
-		}
+	if !hinted && !f.file.pending && time.Since(f.file.readAt) < rereadAfter && f.file.looksSame() {
+		return 0
 	}
 	// This comes before the look, which then sees all that a writer did before it closed the file.
-	writing := f.file.pending && openForWriting(f.file.path)
+	var writing error
+	if f.file.pending {
+		writing = f.beingWritten()
+	}
 	quietFor := f.look()
-	live, src := f.state.Load(), f.file.seen.src
-	shorter := src != "" && len(src) < len(live.src) && strings.HasPrefix(live.src, src)
+	live := f.state.Load()
+	shorter, cut := f.shortened(live.sources)
 	switch {
 	case !f.file.pending:
 	case quietFor < f.owner.quiet:
 		return f.owner.quiet - quietFor
-	case writing:
+	case writing != nil:
 		if !errors.Is(live.status.Err, errBeingWritten) {
-			_ = f.fail(fmt.Errorf("%s: %w", f.name, errBeingWritten))
+			_ = f.fail(writing)
 		}
 		return defaultPollInterval // no event tells of the close
-	case shorter && cutShort(src, live.src):
+	case cut != "":
 		f.file.pending = false
-		_ = f.fail(fmt.Errorf("%s: %w", f.name, errCutShort))
+		_ = f.fail(fmt.Errorf("%s: %w", cut, errCutShort))
 	case shorter && quietFor < f.owner.quietIfShorter:
 		return f.owner.quietIfShorter - quietFor
 	default:
 		_ = f.loadSeen() // the error is in the status
 	}
 	return 0
+}
+
+// shortened reports whether a file now holds only the start of its live text, and names one that looks cut short.
+func (f *Filter) shortened(live sources) (shorter bool, cut string) {
+	compare := func(name, now, was string) {
+		if now != "" && len(now) < len(was) && strings.HasPrefix(was, now) {
+			shorter = true
+			if cutShort(now, was) {
+				cut = name
+			}
+		}
+	}
+	if live.imports != nil {
+		for name, now := range f.file.seen.imports.files {
+			compare(filepath.Join(filepath.Dir(f.name), name), now.src, live.imports.files[name].src)
+		}
+	}
+	compare(f.name, f.file.seen.src, live.src)
+	return shorter, cut
 }
 
 // cutShort reports whether start, a prefix of whole, is what a failed copy leaves rather than an editor:
@@ -165,9 +215,14 @@ func cutShort(start, whole string) bool {
 }
 
 func (f *Filter) places() (folders, files []string) {
-	files = []string{f.file.path}
-	if target, err := filepath.EvalSymlinks(f.file.path); err == nil {
-		files = append(files, target)
+	f.loading.Lock()
+	paths := f.file.paths()
+	f.loading.Unlock()
+	for _, path := range paths {
+		files = append(files, path)
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			files = append(files, target)
+		}
 	}
 	for _, path := range files {
 		folders = append(folders, filepath.Dir(path))

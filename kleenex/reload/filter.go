@@ -5,6 +5,9 @@
 // new. Source goes live only if it compiles and passes the examples in its "// IN:" and "// OUT:" comments.
 // Otherwise the last good program stays, and the error goes to the [Status], the callback and the logger.
 //
+// A program can import files if [WithCompileOptions] gives it [kleenex.WithImports]. They are followed as its own
+// file is, and a change in any of them makes a new version.
+//
 // The first part of a program can be a valid program that lets secrets through. So a file is loaded only when it
 // has stopped changing, and not while it looks cut short or is known to be open for writing. Two things make that
 // certain: renaming a finished file into place, or [WithExamplesRequired]. See docs/services.md.
@@ -42,14 +45,14 @@ type Filter struct {
 // state is replaced as a whole, so that a status always describes its program.
 type state struct {
 	program *kleenex.Program // nil until a load succeeds
-	src     string
-	status  Status
+	sources
+	status Status
 }
 
 // Status describes a filter's live program and its last load.
 type Status struct {
 	Name     string    // the file's path, or the name given to New
-	Version  string    // the SHA-256 of the live source, in hex
+	Version  string    // the SHA-256 of the live source and all that it imports, in hex
 	LoadedAt time.Time // when that source went live
 	Err      error     // why the last load failed, or nil if it succeeded
 }
@@ -115,7 +118,7 @@ func (f *Filter) Update(src string) error {
 	defer f.owner.deliver()
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	return f.load(src)
+	return f.load(f.gather(src))
 }
 
 // Reload loads the filter's file now, as a service does on SIGHUP. It takes the caller's word that the file is
@@ -140,14 +143,14 @@ func (f *Filter) Close() error {
 var errClosed = errors.New("the filter is closed")
 
 // load makes src live if it is good. The caller holds f.loading.
-func (f *Filter) load(src string) error {
+func (f *Filter) load(src sources) error {
 	next := *f.state.Load()
-	if next.program == nil || src != next.src {
+	if next.program == nil || src.whole != next.whole {
 		program, err := f.compile(src)
 		if err != nil {
 			return f.fail(err)
 		}
-		version := fmt.Sprintf("%x", sha256.Sum256([]byte(src)))
+		version := fmt.Sprintf("%x", sha256.Sum256([]byte(src.whole)))
 		next = state{program, src, Status{Name: f.name, Version: version, LoadedAt: time.Now()}}
 	} else if next.status.Err == nil && f.owner.ctx.Err() == nil {
 		return nil
@@ -170,12 +173,13 @@ func (f *Filter) publish(next *state) error {
 	return next.status.Err
 }
 
-func (f *Filter) compile(src string) (*kleenex.Program, error) {
+func (f *Filter) compile(all sources) (*kleenex.Program, error) {
+	src := all.src
 	if strings.TrimSpace(src) == "" {
 		return nil, fmt.Errorf("%s: the program is empty", f.name)
 	}
 	ctx := f.owner.ctx
-	opts := slices.Concat([]kleenex.Option{kleenex.WithName(f.name)}, f.owner.compile)
+	opts := slices.Concat([]kleenex.Option{kleenex.WithName(f.name)}, f.owner.compile, []kleenex.Option{all.imports.use})
 	program := kleenex.CompileContext(ctx, src, opts...)
 	if err := program.Err(); err != nil {
 		return nil, err

@@ -142,7 +142,7 @@ func (l *loader) read(key fileKey) (src, hint string, err error) {
 		return "", `a Go host gives files with kleenex.WithImports; without that, only "std/…" can be imported`,
 			errors.New("this program has no access to files")
 	}
-	src, err = ReadImport(l.config.Imports, key.path, l.sourceRoom+1)
+	src, err = readRegular(l.config.Imports, key.path, l.sourceRoom+1)
 	if errors.Is(err, fs.ErrNotExist) {
 		hint = "a path starts from the folder of the importing file, and includes the file's extension"
 		if _, ok := std.Source(path.Base(key.path)); ok {
@@ -155,8 +155,8 @@ func (l *loader) read(key fileKey) (src, hint string, err error) {
 	return src, hint, err
 }
 
-// ReadImport returns at most so many bytes of a regular file.
-func ReadImport(files fs.FS, name string, most int) (string, error) {
+// readRegular returns at most so many bytes of a regular file.
+func readRegular(files fs.FS, name string, most int) (string, error) {
 	info, err := fs.Stat(files, name)
 	if err != nil {
 		return "", err

@@ -50,10 +50,11 @@ type loader struct {
 	problems []problem
 	exceeded *fault.LimitError
 
-	room       int // for more nodes
-	sourceRoom int // for more bytes of source
-	files      map[fileKey]*file
-	open       []*file // being parsed; each imports the next
+	room        int // for more nodes
+	sourceRoom  int // for more bytes of source
+	files       map[fileKey]*file
+	open        []*file // being parsed; each imports the next
+	importsOnly bool
 }
 
 // parser is a recursive-descent parser for one file. After a syntax error it is failed: it sees the end
@@ -81,14 +82,29 @@ type parser struct {
 	surveyed   map[string]*Rule // all the rules, when they are parsed a second time
 }
 
-func parse(src string, c *config.Config, m mode) (*Program, error) {
-	main := &file{Source: &Source{Name: c.Name, Text: src}}
-	l := &loader{
+// ScanImports reads the files that a program imports, as Parse would, but parses no rule and reports no problem.
+// Only the result's Imports count.
+func ScanImports(src string, c *config.Config) *Program {
+	l, main := newLoader(src, c, kleenexMode)
+	l.importsOnly = true
+	l.parseFile(main)
+	return l.program
+}
+
+func newLoader(src string, c *config.Config, m mode) (l *loader, main *file) {
+	main = &file{Source: &Source{Name: c.Name, Text: src}}
+	l = &loader{
 		config: c, mode: m, program: &Program{Source: main.Source}, files: map[fileKey]*file{},
 		// A tree is far larger than its source, and about as large as its transducer.
 		room: max(c.Limits.Transducer, config.DefaultTransducer),
 	}
-	if l.sourceRoom = l.longestSource() - len(src); l.sourceRoom < 0 {
+	l.sourceRoom = l.longestSource() - len(src)
+	return l, main
+}
+
+func parse(src string, c *config.Config, m mode) (*Program, error) {
+	l, main := newLoader(src, c, m)
+	if l.sourceRoom < 0 {
 		return nil, &fault.LimitError{Limit: fault.MaxSource, Max: int64(l.longestSource()), File: c.Name}
 	}
 	if m == regexMode {
@@ -120,8 +136,11 @@ func (l *loader) parseFile(f *file) {
 	p, before := &parser{loader: l, file: f, src: f.Text}, len(l.problems)
 	l.open = append(l.open, f)
 	p.decode()
-	if !p.failed {
+	readable := !p.failed
+	if readable {
 		p.header()
+	}
+	if readable && !l.importsOnly {
 		p.parseRules()
 		p.resolve()
 	}
