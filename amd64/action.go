@@ -6,7 +6,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Larger actions are left to Go, which keeps the code small and its time per byte bounded.
@@ -26,7 +26,7 @@ func takes(a *codegen.Action) bool {
 		if !fixed {
 			variable++
 		}
-		if written += n; op.Kind > sst.Swap || max(op.Dst, op.A) >= MaxBuffers {
+		if written += n; op.Kind > core.Swap || max(op.Dst, op.A) >= MaxBuffers {
 			return false
 		}
 	}
@@ -54,12 +54,12 @@ func (c *compiler) act(a *codegen.Action) {
 	for ops := a.Ops; len(ops) > 0; {
 		n := 1
 		switch op := &ops[0]; op.Kind {
-		case sst.Clear:
+		case core.Clear:
 			c.clear(op.Dst)
-		case sst.Swap:
+		case core.Swap:
 			c.swap(op.Dst, op.A)
 		default:
-			for n < len(ops) && ops[n].Dst == op.Dst && ops[n].Kind <= sst.Move {
+			for n < len(ops) && ops[n].Dst == op.Dst && ops[n].Kind <= core.Move {
 				n++
 			}
 			c.append(op.Dst, ops[:n])
@@ -95,7 +95,7 @@ func (c *compiler) swap(a, b int32) {
 // append emits operations that all append to one destination.
 func (c *compiler) append(dst int32, ops []codegen.Op) {
 	to := out
-	if dst != sst.Out {
+	if dst != core.Out {
 		to = fill
 		c.op(x86.AMOVQ, c.buffer(dst, bufferNext), to)
 	}
@@ -114,7 +114,7 @@ func (c *compiler) append(dst int32, ops []codegen.Op) {
 		}
 		ops = ops[max(fixed, 1):]
 	}
-	if dst != sst.Out {
+	if dst != core.Out {
 		c.op(x86.AMOVQ, to, c.buffer(dst, bufferNext))
 	}
 }
@@ -122,14 +122,14 @@ func (c *compiler) append(dst int32, ops []codegen.Op) {
 // writeVariable copies a span or a buffer in wide steps, at least one.
 func (c *compiler) writeVariable(op *codegen.Op, to operand) {
 	from, length, done := ax, cx, dx
-	if op.Kind == sst.PutSpan {
+	if op.Kind == core.PutSpan {
 		c.loadPlace(op.From, from)
 		c.loadPlace(op.To, length)
 	} else {
 		c.op(x86.AMOVQ, c.buffer(op.A, bufferStart), from)
 		c.op(x86.AMOVQ, c.buffer(op.A, bufferNext), length)
 	}
-	if op.Kind == sst.Move {
+	if op.Kind == core.Move {
 		c.op(x86.AMOVQ, from, c.buffer(op.A, bufferNext))
 	}
 	c.op(x86.ASUBQ, from, length)

@@ -10,7 +10,11 @@
 // and past OutLimit as many bytes as there is input, plus Slack.
 package amd64
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/kxrun/kx/internal/core"
+)
 
 // What a frame has room for. States that need more are left to the interpreter.
 const (
@@ -19,7 +23,7 @@ const (
 )
 
 // Slack is how far the code may reach past the end of what it was given.
-const Slack = 192
+const Slack = core.Slack
 
 // Frame is the memory through which the code and its caller talk. All fields but State and Number are addresses.
 type Frame struct {

@@ -6,7 +6,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // growth is an upper bound on what an action appends to a destination, in terms of the state before it.
@@ -21,7 +21,7 @@ const mostTerms = 2 * mostOps
 
 // growths returns nil if the operations are too tangled to bound.
 func growths(ops []codegen.Op) []growth {
-	all := []growth{{dst: sst.Out}}
+	all := []growth{{dst: core.Out}}
 	of := func(dst int32) int {
 		i := slices.IndexFunc(all, func(g growth) bool { return g.dst == dst })
 		if i < 0 {
@@ -32,12 +32,12 @@ func growths(ops []codegen.Op) []growth {
 	swapped := false
 	for i := range ops {
 		op := &ops[i]
-		if op.Kind > sst.Move {
-			swapped = swapped || op.Kind == sst.Swap
+		if op.Kind > core.Move {
+			swapped = swapped || op.Kind == core.Swap
 			continue
 		}
 		var earlier growth
-		if op.Kind >= sst.Copy {
+		if op.Kind >= core.Copy {
 			earlier = all[of(op.A)]
 		}
 		g := &all[of(op.Dst)]
@@ -92,7 +92,7 @@ func (c *compiler) checkRoom(a *codegen.Action) {
 // addTerms adds the lengths of spans and buffers to AX.
 func (c *compiler) addTerms(terms []*codegen.Op) {
 	for _, op := range terms {
-		if op.Kind != sst.PutSpan {
+		if op.Kind != core.PutSpan {
 			c.op(x86.AADDQ, c.buffer(op.A, bufferNext), ax)
 			c.op(x86.ASUBQ, c.buffer(op.A, bufferStart), ax)
 			continue

@@ -6,7 +6,7 @@ import (
 
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // blockSize is how many bytes a scan classifies at once: the bits of a register.
@@ -27,7 +27,7 @@ type scanner struct {
 // scan emits a state's scan. It leaves the byte to dispatch on in AX, and returns what that can be.
 func (c *compiler) scan(s *codegen.State) byteset.Set {
 	sc := scanner{c, s.Scan, out, inEnd}
-	if sc.Dst != sst.Out {
+	if sc.Dst != core.Out {
 		sc.to = fill
 	}
 	switch {
@@ -87,11 +87,11 @@ func (sc scanner) lookingAhead() {
 
 // loop falls through at the first stop, or jumps to atEnd with the cursor at the end.
 func (sc scanner) loop(atEnd label) {
-	if sc.Dst != sst.Out {
+	if sc.Dst != core.Out {
 		sc.op(x86.AMOVQ, sc.buffer(sc.Dst, bufferNext), fill)
 	}
 	top, overshot := sc.here(), sc.newLabel()
-	if sc.Dst != sst.Out {
+	if sc.Dst != core.Out {
 		sc.op(x86.ACMPQ, fill, sc.buffer(sc.Dst, bufferLimit))
 		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit) }))
 	}
@@ -193,7 +193,7 @@ func (sc scanner) advance(by operand) {
 }
 
 func (sc scanner) saveFill() {
-	if sc.Dst != sst.Out {
+	if sc.Dst != core.Out {
 		sc.op(x86.AMOVQ, fill, sc.buffer(sc.Dst, bufferNext))
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // laneSize is how many bytes of input one shuffle can pick from.
@@ -30,7 +30,7 @@ func (c *compiler) writeFixed(ops []codegen.Op, to operand) {
 		op := &ops[i]
 		n, _ := op.Size()
 		for j := range n {
-			if op.Kind == sst.PutConst {
+			if op.Kind == core.PutConst {
 				cells = append(cells, cell{value: int(op.Text[j])})
 			} else {
 				cells = append(cells, cell{true, int(op.From.Offset) + j})

@@ -3,28 +3,29 @@ package codegen
 import (
 	"slices"
 
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // longestJoinedText keeps the joining of constants cheap.
 const longestJoinedText = 256
 
 func span(dst int32, from, to Place) Op {
-	return Op{Op: sst.Op{Kind: sst.PutSpan, Dst: dst}, From: from, To: to}
+	return Op{Op: core.Op{Kind: core.PutSpan, Dst: dst}, From: from, To: to}
 }
 
-func (o *Op) isPut() bool { return o.Kind == sst.PutConst || o.Kind == sst.PutSpan }
+// IsPut reports whether the operation appends a constant or a span, and does nothing else.
+func (o *Op) IsPut() bool { return o.Kind == core.PutConst || o.Kind == core.PutSpan }
 
 // add appends an operation. Puts to different destinations commute, so a put goes next to the last one to the same
 // destination, and joins it if it can.
 func (a *Action) add(op Op) {
-	for i := len(a.Ops) - 1; i >= 0 && op.isPut() && a.Ops[i].isPut(); i-- {
+	for i := len(a.Ops) - 1; i >= 0 && op.IsPut() && a.Ops[i].IsPut(); i-- {
 		switch last := &a.Ops[i]; {
 		case last.Dst != op.Dst:
 			continue
-		case last.Kind == sst.PutSpan && op.Kind == sst.PutSpan && last.To == op.From:
+		case last.Kind == core.PutSpan && op.Kind == core.PutSpan && last.To == op.From:
 			last.To = op.To
-		case last.Kind == sst.PutConst && op.Kind == sst.PutConst && len(last.Text)+len(op.Text) <= longestJoinedText:
+		case last.Kind == core.PutConst && op.Kind == core.PutConst && len(last.Text)+len(op.Text) <= longestJoinedText:
 			last.Text += op.Text
 		default:
 			a.Ops = slices.Insert(a.Ops, i+1, op)
@@ -57,7 +58,7 @@ func (a *Action) after(p Place) Place {
 func (a *Action) then(b *Action) Action {
 	both := Action{Length: a.Length + b.Length, Ops: slices.Clone(a.Ops), To: b.To}
 	for _, op := range b.Ops {
-		if op.Kind == sst.PutSpan {
+		if core.Definitions[op.Kind].Operands == core.InputSpan {
 			op.From, op.To = a.after(op.From), a.after(op.To)
 		}
 		both.add(op)

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // deferEcho makes tabled states leave echoed input where it is, to be copied once when something else is written.
@@ -34,7 +34,7 @@ func (s *State) echoBalance() (balance float64) {
 		switch {
 		case len(e.Ops) == 0 && e.front != s.Front():
 			balance -= e.weight
-		case len(e.Ops) == 1 && e.Ops[0] == span(sst.Out, s.Front(), e.front):
+		case len(e.Ops) == 1 && e.Ops[0] == span(core.Out, s.Front(), e.front):
 			balance += e.weight
 		}
 	}
@@ -48,14 +48,14 @@ func (s *State) deferred(e *Edge) Action {
 	}
 	a := Action{Length: e.Length, To: e.To}
 	if s.Deferred {
-		a.add(span(sst.Out, EchoStart, s.Front()))
+		a.add(span(core.Out, EchoStart, s.Front()))
 	}
 	for _, op := range e.Ops {
 		a.add(op)
 	}
 	if e.To.Deferred {
 		start := e.front
-		if last := len(a.Ops) - 1; last >= 0 && a.Ops[last] == span(sst.Out, a.Ops[last].From, e.front) {
+		if last := len(a.Ops) - 1; last >= 0 && a.Ops[last] == span(core.Out, a.Ops[last].From, e.front) {
 			start, a.Ops = a.Ops[last].From, a.Ops[:last]
 		}
 		a.store(EchoStart.Slot, start)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 const (
@@ -24,7 +24,7 @@ type falseStart struct{ stopped, passed Action }
 // It returns the number of false starts that it followed.
 func (s *State) lookAhead() (work int) {
 	scan := s.Scan
-	if scan.Last || scan.Kind == Map || scan.Dst != sst.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
+	if scan.Last || scan.Kind == Map || scan.Dst != core.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
 		return 0
 	}
 	loop := s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == scan.Over })]

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -69,7 +70,7 @@ func (l *lowering) readGraph() {
 	l.bySource = l.States
 }
 
-func (s *State) edgeFor(update *sst.Update, to *State) *Edge {
+func (s *State) edgeFor(update *core.Update, to *State) *Edge {
 	for _, e := range s.Edges {
 		if e.update == update {
 			return e
@@ -104,14 +105,7 @@ func (l *lowering) lowerEdges() {
 
 func (l *lowering) lowerEdge(s *State, e *Edge) {
 	for _, op := range e.update.Ops {
-		switch op.Kind {
-		case sst.PutConst:
-			e.add(Op{Op: sst.Op{Kind: op.Kind, Dst: op.Dst}, Text: l.Graph.Pool[op.A:op.B]})
-		case sst.PutSpan:
-			e.add(span(op.Dst, s.Place(op.A), s.Place(op.B)))
-		default:
-			e.add(Op{Op: op})
-		}
+		e.add(l.LowerOp(s, op))
 	}
 	for i, pos := range e.update.Marks[:e.To.Slots] {
 		e.store(e.To.Marks[i].Slot, s.Place(pos))
@@ -120,6 +114,18 @@ func (l *lowering) lowerEdge(s *State, e *Edge) {
 	if len(e.update.Marks) > 0 {
 		e.front = s.Place(e.update.Marks[0])
 	}
+}
+
+// LowerOp gives an operation of the state its text, or the places of its span.
+func (p *Program) LowerOp(s *State, op core.Op) Op {
+	lowered := Op{Op: op}
+	switch core.Definitions[op.Kind].Operands {
+	case core.Constant:
+		lowered.Text, lowered.A, lowered.B = p.Graph.Pool[op.A:op.B], 0, 0
+	case core.InputSpan:
+		lowered.From, lowered.To, lowered.A, lowered.B = s.Place(op.A), s.Place(op.B), 0, 0
+	}
+	return lowered
 }
 
 // Place returns where a position in the trees of the state is.

@@ -2,7 +2,7 @@ package codegen
 
 import (
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Note [Masks]
@@ -17,7 +17,7 @@ func (l *lowering) shareMasks() {
 	scans := map[byteset.Set]*Scan{}
 	var reached []*State
 	for _, s := range l.States {
-		if scan := s.Scan; scan != nil && !scan.Rare && scan.Ahead == nil && scan.Kind != Map && scan.Dst == sst.Out {
+		if scan := s.Scan; scan != nil && !scan.Rare && scan.Ahead == nil && scan.Kind != Map && scan.Dst == core.Out {
 			if scans[scan.Over] == nil {
 				scans[scan.Over] = scan
 			}

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -71,7 +72,7 @@ func (l *lowering) appendByClass(key []byte, s *State, number func(*Edge) int32)
 func (l *lowering) blocksByOwnEffects() []int32 {
 	updates, blocks := numbering{}, numbering{}
 	var key, updateKey []byte
-	numberOf := func(u *sst.Update) int32 {
+	numberOf := func(u *core.Update) int32 {
 		updateKey = appendInts(append(updateKey[:0], 0), int32(len(u.Marks)))
 		updateKey = appendInts(updateKey, u.Marks...)
 		for _, op := range u.Ops {

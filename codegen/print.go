@@ -2,9 +2,10 @@ package codegen
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // String lists the states with their scans, runs and edges.
@@ -52,14 +53,11 @@ func (s *State) Traits() string {
 func (a *Action) String() string {
 	var text strings.Builder
 	for _, op := range a.Ops {
-		switch op.Kind {
-		case sst.PutConst:
-			fmt.Fprintf(&text, "%s += %q; ", sst.Destination(op.Dst), op.Text)
-		case sst.PutSpan:
-			fmt.Fprintf(&text, "%s += in[%v:%v]; ", sst.Destination(op.Dst), op.From, op.To)
-		default:
-			fmt.Fprintf(&text, "%v; ", op.Op)
+		operands := strconv.Quote(op.Text)
+		if core.Definitions[op.Kind].Operands == core.InputSpan {
+			operands = fmt.Sprintf("in[%v:%v]", op.From, op.To)
 		}
+		fmt.Fprintf(&text, "%s; ", core.Describe(op.Op, operands))
 	}
 	for _, store := range a.Stores {
 		fmt.Fprintf(&text, "%v = %v; ", Place{Slot: store.Slot}, store.Place)

@@ -4,6 +4,7 @@ package codegen
 
 import (
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -77,7 +78,7 @@ type Edge struct {
 	Action
 
 	weight float64 // of On, in ordinary text
-	update *sst.Update
+	update *core.Update
 	front  Place // To's Front, as seen before the edge
 }
 
@@ -93,9 +94,9 @@ type Action struct {
 	StopsPassed int
 }
 
-// Op is an sst.Op whose constant is Text, and whose span lies between From and To and may be empty.
+// Op is an core.Op whose constant is Text, and whose span lies between From and To and may be empty.
 type Op struct {
-	sst.Op
+	core.Op
 	Text     string
 	From, To Place
 }
@@ -103,9 +104,9 @@ type Op struct {
 // Size returns the number of bytes that an operation appends, if that is fixed.
 func (o *Op) Size() (n int, fixed bool) {
 	switch {
-	case o.Kind == sst.PutConst:
+	case o.Kind == core.PutConst:
 		return len(o.Text), true
-	case o.Kind == sst.PutSpan && !o.From.InSlot() && !o.To.InSlot():
+	case o.Kind == core.PutSpan && !o.From.InSlot() && !o.To.InSlot():
 		return int(o.To.Offset - o.From.Offset), true
 	}
 	return 0, false

@@ -75,7 +75,7 @@ func (r *Run) extensible() bool {
 	written := 0
 	for i := range r.Ops {
 		n, _ := r.Ops[i].Size()
-		if written += n; !r.Ops[i].isPut() || written > mostRunOutput {
+		if written += n; !r.Ops[i].IsPut() || written > mostRunOutput {
 			return false
 		}
 	}

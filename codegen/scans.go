@@ -2,7 +2,7 @@ package codegen
 
 import (
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // findScans finds the loops that can be passed in bulk.
@@ -32,7 +32,7 @@ func (e *Edge) scanKind() (kind ScanKind, dst int32, ok bool) {
 	case len(e.Stores) > 0 || len(e.Ops) > 1:
 		return 0, 0, false
 	case len(e.Ops) == 0:
-		return Skip, sst.Out, true
+		return Skip, core.Out, true
 	}
 	op := &e.Ops[0]
 	if *op == span(op.Dst, at(0), at(1)) {
@@ -92,7 +92,7 @@ func (s *State) sharedLoop() (*Scan, float64) {
 		return nil, 0
 	}
 	kind, dst, ok := heaviest.scanKind()
-	if !ok || kind == Map || dst != sst.Out || !heaviest.To.repeats(heaviest) {
+	if !ok || kind == Map || dst != core.Out || !heaviest.To.repeats(heaviest) {
 		return nil, 0
 	}
 	cluster, scan, weight := []*Edge{heaviest}, &Scan{Kind: kind, Dst: dst, Over: heaviest.On, Last: true}, heaviest.weight

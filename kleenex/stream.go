@@ -3,14 +3,14 @@ package kleenex
 import (
 	"io"
 
-	"github.com/kxrun/kx/runtime"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Reader reads the output of a program. It is not safe for concurrent use.
-type Reader struct{ r *runtime.Reader }
+type Reader struct{ r *core.Reader }
 
 // NewReader returns a Reader of the output for the input r.
-func (p *Program) NewReader(r io.Reader) *Reader { return &Reader{p.run.NewReader(r)} }
+func (p *Program) NewReader(r io.Reader) *Reader { return &Reader{core.NewReader(p.run, r)} }
 
 // Read reads from the input only when no decided output is left.
 // It hands over all decided output before it returns an error, which it then goes on returning.
@@ -20,10 +20,10 @@ func (r *Reader) Read(p []byte) (int, error) { return r.r.Read(p) }
 func (r *Reader) WriteTo(w io.Writer) (int64, error) { return r.r.WriteTo(w) }
 
 // Writer transforms what is written to it. It is not safe for concurrent use.
-type Writer struct{ w *runtime.Writer }
+type Writer struct{ w *core.Writer }
 
 // NewWriter returns a Writer whose output goes to w. The caller must Close it to end the input.
-func (p *Program) NewWriter(w io.Writer) *Writer { return &Writer{p.run.NewWriter(w)} }
+func (p *Program) NewWriter(w io.Writer) *Writer { return &Writer{core.NewWriter(p.run, w)} }
 
 // Write returns when all the output that p decides has been written. After an error, every call returns that error.
 func (w *Writer) Write(p []byte) (int, error) { return w.w.Write(p) }

@@ -1,12 +1,15 @@
 package runtime
 
-import "github.com/kxrun/kx/internal/config"
+import (
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
+)
 
 // Failing returns a program whose streams end at once with err.
 func Failing(err error) *Program {
 	return &Program{loaded: &loaded{
 		config: new(config.Config),
-		open:   func() Stream { return &failing{err: err} },
+		open:   func() core.Stream { return &failing{err: err} },
 		info:   func() Info { return Info{Reason: err.Error()} },
 	}}
 }

@@ -7,29 +7,17 @@ import (
 	"sync/atomic"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/sst/fst"
 )
 
-// Users keep generated files, so the types of a format never change, even if Stream does. See docs/generate.md.
-type (
-	format1 interface {
-		KleenexProgram() (fingerprint string, states int)
-		KleenexOpen(limit int, funcs map[string]func(dst, src []byte) ([]byte, error), read *atomic.Int64) stream1
-	}
-	stream1 = interface {
-		Next() (out []byte, hungry bool, err error)
-		Space(want int) []byte
-		Fill(n int, end bool)
-		Reset(presets map[string]string)
-		Park(idle bool)
-	}
-	rejection1 interface {
-		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
-	}
-	limit1 interface{ KleenexLimit() (offset int64) }
-)
+// format1 is the variable of a generated file. Users keep such files, so it never changes. See docs/generate.md.
+type format1 interface {
+	KleenexProgram() (fingerprint string, states int)
+	KleenexOpen(limit int, funcs map[string]core.Func, read *atomic.Int64) core.Stream
+}
 
 // LoadGenerated returns a program that runs c's fallback, or an error unless that was generated from src.
 // The stages are those of src, and the reason is for Info.
@@ -59,7 +47,7 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 	}
 	info := Info{Engine: config.Go, Reason: reason, States: states, Complete: true, Stages: len(stages)}
 	return NewProgram(c, registers,
-		func() Stream { return &generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer} },
+		func() core.Stream { return &generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer} },
 		func() Info { return info })
 }
 
@@ -75,23 +63,11 @@ func (p *Program) Explain(reason error) {
 
 // generated is a stream of generated code, with the library's errors.
 type generated struct {
-	stream1
+	core.Stream
 	limit int
 }
 
 func (g *generated) Next() (out []byte, hungry bool, err error) {
-	out, hungry, err = g.stream1.Next()
-	if err == nil || ended(err) {
-		return out, hungry, err
-	}
-	switch own := err.(type) { //nolint:errorlint // a wrapped one is a host function's, and not about this stream
-	case rejection1:
-		r, found := new(fault.RejectError), 0
-		r.Offset, r.Line, r.Column, found, r.Expected, r.CanEnd, r.Stage, r.Rule = own.KleenexRejection()
-		r.AtEnd, r.Found = found < 0, byte(max(found, 0))
-		err = r
-	case limit1:
-		err = &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(g.limit), Offset: own.KleenexLimit()}
-	}
-	return out, hungry, err
+	out, hungry, err = g.Stream.Next()
+	return out, hungry, fault.FromStream(err, g.limit)
 }

@@ -1,5 +1,5 @@
-// Package runtime runs transducers: it holds the engines, the state of streams, and the drivers that connect them
-// to readers and writers. It is a stage of the compiler, not an API for users.
+// Package runtime puts the streams of a program together: a stage for each transducer, line mode and the limit on
+// output. It is a part of the compiler, not an API for users.
 package runtime
 
 import (
@@ -11,25 +11,13 @@ import (
 	"sync"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/runtime/lines"
+	"github.com/kxrun/kx/runtime/shortcut"
+	"github.com/kxrun/kx/runtime/tier"
 	"github.com/kxrun/kx/sst/fst"
 )
-
-// Stream is one run of a program. Its driver calls Next until that is hungry, then Space and Fill, and so on.
-type Stream interface {
-	// Next does a bounded amount of work, and returns output that is valid until the next call of any method.
-	// If hungry, all decided output has been returned. At the end err is io.EOF. An error can come with output.
-	Next() (out []byte, hungry bool, err error)
-	// Space returns room for input: at least a byte, and about as much as is wanted, up to a block.
-	// It is called on a hungry or a new stream.
-	Space(want int) []byte
-	// Fill says that the first n bytes of that room are input, and whether they are the last.
-	Fill(n int, end bool)
-	// Reset makes the stream new, with the given values in registers.
-	Reset(presets map[string]string)
-	// Park gives up the memory that a hungry or a new stream can do without. An idle one gives up more.
-	Park(idle bool)
-}
 
 // Program is a pipeline of transducers, ready to run. It is safe for concurrent use.
 type Program struct {
@@ -40,10 +28,10 @@ type Program struct {
 type loaded struct {
 	config    *config.Config
 	registers []string
-	open      func() Stream
+	open      func() core.Stream
 	info      func() Info
 	streams   sync.Pool
-	shortcut  []*engine // nil if none can be taken; see Note [The shortcut]
+	shortcut  *shortcut.Path // nil if none can be taken
 }
 
 // Info describes how a program runs.
@@ -63,55 +51,54 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 		return nil, fmt.Errorf("unknown engine %q: the engines are auto, native, go, interp and simulate", c.Engine)
 	}
 	var registers []string
-	engines := make([]*engine, len(stages))
+	engines := make([]*tier.Engine, len(stages))
 	for i, t := range stages {
-		var err error
-		if engines[i], err = newEngine(ctx, t, c, len(stages)); err != nil {
+		number := i + 1
+		if len(stages) == 1 {
+			number = 0
+		}
+		e, err := tier.New(ctx, t, c, number, len(stages))
+		if err != nil {
 			return nil, err
 		}
-		if registers = append(registers, t.Registers...); len(stages) > 1 {
-			engines[i].stage = i + 1
-		}
+		engines[i], registers = e, append(registers, t.Registers...)
 	}
-	p, err := NewProgram(c, registers, func() Stream { return openStages(engines) }, func() Info { return describe(engines) })
+	p, err := NewProgram(c, registers, func() core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
 	if err == nil {
-		p.shortcut = shortcutEngines(engines, c)
+		p.shortcut = shortcut.New(engines, c)
 	}
 	return p, err
 }
 
 // NewProgram returns a program whose streams come from open.
-func NewProgram(c *config.Config, registers []string, open func() Stream, info func() Info) (*Program, error) {
+func NewProgram(c *config.Config, registers []string, open func() core.Stream, info func() Info) (*Program, error) {
 	if !slices.Contains([]config.OnReject{"", config.FailLine, config.SkipLine, config.PassLine}, c.Lines) {
 		return nil, fmt.Errorf("unknown fate %q for rejected lines: the choices are fail, skip and pass", c.Lines)
 	}
 	return &Program{loaded: &loaded{config: c, registers: registers, open: open, info: info}}, nil
 }
 
-func openStages(engines []*engine) Stream {
-	held := new(int)
-	links := make([]link, len(engines))
+func openStages(engines []*tier.Engine, c *config.Config) core.Stream {
+	budget := &core.Budget{Limit: c.Limits.Buffer}
+	stages := make([]core.Stream, len(engines))
 	for i, e := range engines {
-		links[i].Stream = &stage{engine: e, heldByAll: held, window: window{uncounted: i == 0 && e.config.UncountedLines}}
+		stages[i] = e.Open(budget)
 	}
-	if len(links) == 1 {
-		return links[0].Stream
-	}
-	return &pipeline{links: links}
+	return core.Chain(stages)
 }
 
-func describe(engines []*engine) Info {
+func describe(engines []*tier.Engine, c *config.Config) Info {
 	slowness := []config.Engine{config.Native, config.Interp, config.Simulate}
 	info := Info{Engine: config.Native, Complete: true, ExactCoverage: true, Stages: len(engines)}
 	for _, e := range engines {
-		if slices.Index(slowness, e.kind) > slices.Index(slowness, info.Engine) || info.Reason == "" {
-			info.Engine, info.Reason = e.kind, e.reason
+		if slices.Index(slowness, e.Kind) > slices.Index(slowness, info.Engine) || info.Reason == "" {
+			info.Engine, info.Reason = e.Kind, e.Reason
 		}
-		info.States += len(e.graph.States())
-		info.Complete = info.Complete && e.complete
-		info.ExactCoverage = info.ExactCoverage && e.config.Tuning.CoverageBudget > 0 && e.graph.ExactCoverage()
-		if code := e.native.Load(); code != nil {
-			info.CodeSize += code.size
+		info.States += len(e.Graph.States())
+		info.Complete = info.Complete && e.Complete
+		info.ExactCoverage = info.ExactCoverage && c.Tuning.CoverageBudget > 0 && e.Graph.ExactCoverage()
+		if code := e.Code(); code != nil {
+			info.CodeSize += code.Size
 		}
 	}
 	return info
@@ -133,15 +120,30 @@ func (p *Program) WithRegisters(values map[string]string) (*Program, error) {
 	return &Program{p.loaded, presets}, nil
 }
 
-func (p *Program) acquire() Stream {
-	s, used := p.streams.Get().(Stream)
+// Transform writes the output for r to w.
+func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error {
+	return core.Transform(ctx, p, r, w)
+}
+
+// Append appends the output for src to dst. On an error, that is the output decided before it.
+func (p *Program) Append(dst, src []byte) ([]byte, error) {
+	if p.shortcut != nil && p.presets == nil && p.config.Lines == "" && p.config.Limits.Output <= 0 {
+		if dst, ok := p.shortcut.Append(dst, src); ok {
+			return dst, nil
+		}
+	}
+	return core.AppendOutput(p, dst, src)
+}
+
+// Acquire lends a new stream.
+func (p *Program) Acquire() core.Stream {
+	s, used := p.streams.Get().(core.Stream)
 	if !used {
-		if s = p.open(); p.config.Lines != "" {
-			s = &lines{record: s, loaded: p.loaded}
+		s = p.open()
+		if p.config.Lines != "" {
+			s = lines.New(s, p.shortcut, p.config)
 		}
-		if p.config.Stats != nil || p.config.Limits.Output > 0 {
-			s = &metered{Stream: s, config: p.config}
-		}
+		s = &metered{Stream: s, config: p.config}
 	}
 	if !used || p.presets != nil {
 		s.Reset(p.presets)
@@ -149,15 +151,16 @@ func (p *Program) acquire() Stream {
 	return s
 }
 
-func (p *Program) release(s Stream) {
+// Release takes a stream back.
+func (p *Program) Release(s core.Stream) {
 	s.Reset(nil)
 	s.Park(false)
 	p.streams.Put(s)
 }
 
-// metered counts a stream's output, and holds it to the limit.
+// metered is the outermost stream. It counts the output, holds it to the limit, and gives errors their public types.
 type metered struct {
-	Stream
+	core.Stream
 	config  *config.Config
 	written int64
 }
@@ -167,16 +170,14 @@ func (m *metered) Next() (out []byte, hungry bool, err error) {
 	if limit := m.config.Limits.Output; limit > 0 && int64(len(out)) > limit-m.written {
 		out, hungry, err = out[:limit-m.written], false, &fault.LimitError{Limit: fault.MaxOutput, Max: limit}
 	}
-	if m.written += int64(len(out)); m.config.Stats != nil {
+	m.written += int64(len(out))
+	if m.config.Stats != nil {
 		m.config.Stats.OutputBytes.Add(int64(len(out)))
 	}
-	return out, hungry, err
+	return out, hungry, fault.Public(err)
 }
 
 func (m *metered) Reset(presets map[string]string) {
 	m.written = 0
 	m.Stream.Reset(presets)
 }
-
-// ended reports whether an error from Next is the stream's normal end. Other errors never wrap as io.EOF itself.
-func ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above

@@ -1,6 +1,9 @@
 package sst
 
-import "github.com/kxrun/kx/internal/byteset"
+import (
+	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
+)
 
 // Brief describes an update that writes at most a byte, and sets at most its last mark, to the cursor.
 // An interpreter can take all such updates with the same few instructions.
@@ -12,7 +15,7 @@ type Brief struct {
 	Mark       int32 // the mark to set; if there is none, the first that is not in use
 }
 
-func briefOf(u *Update, pool string) Brief {
+func briefOf(u *core.Update, pool string) Brief {
 	b := Brief{IsBrief: true, Mark: int32(len(u.Marks))}
 	if b.Mark > 0 && u.Marks[b.Mark-1] == Cursor {
 		b.Mark--
@@ -22,9 +25,9 @@ func briefOf(u *Update, pool string) Brief {
 	}
 	for _, op := range u.Ops {
 		switch b.Writes = 1; {
-		case op == Op{Kind: PutSpan, Dst: Out, A: Cursor, B: Cursor + 1}:
+		case op == core.Op{Kind: core.PutSpan, Dst: core.Out, A: Cursor, B: Cursor + 1}:
 			b.Keep = 0xff
-		case op.Kind == PutConst && op.Dst == Out && op.B-op.A == 1:
+		case op.Kind == core.PutConst && op.Dst == core.Out && op.B-op.A == 1:
 			b.Text = pool[op.A]
 		default:
 			return Brief{}
@@ -34,6 +37,6 @@ func briefOf(u *Update, pool string) Brief {
 }
 
 // canLoop reports whether a loop on the given bytes is worth passing in bulk. One on a few bytes is left too soon.
-func (b Brief) canLoop(u *Update, on byteset.Set) bool {
+func (b Brief) canLoop(u *core.Update, on byteset.Set) bool {
 	return b.IsBrief && int(b.Mark) == len(u.Marks) && (b.Writes == 0 || b.Keep != 0) && on.Len() >= 8
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Row holds a state's transitions by byte class. Those not yet built are nil.
@@ -26,7 +28,7 @@ type Transition struct {
 	Row Row // To's, one load closer
 	To  *State
 	Brief
-	Update
+	core.Update
 	Serial int64 // what Built returned before this one was built
 }
 
@@ -176,7 +178,7 @@ func (s *State) In(states []*State) bool { return int(s.ID) < len(states) && sta
 
 func (g *Graph) newTransition(to *State) *Transition {
 	u := &g.stepper.Update
-	t := &Transition{To: to, Update: Update{Buffers: u.Buffers}, Serial: g.built.Load()}
+	t := &Transition{To: to, Update: core.Update{Buffers: u.Buffers}, Serial: g.built.Load()}
 	// Not Clone: an empty result would keep the stepper's memory alive.
 	t.Ops, t.Marks = append(t.Ops, u.Ops...), append(t.Marks, u.Marks...)
 	g.ops += len(t.Ops)

@@ -13,15 +13,16 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst/fst"
 )
 
-// Pos is a place in the input: mark number Pos if below Cursor, else so many bytes past the cursor.
-// A state's marks ascend strictly and lie before the cursor, so places compare as their Pos values do.
-type Pos = int32
+// Pos is a position in the input: mark number Pos if below Cursor, else so many bytes past the cursor.
+// A state's marks ascend strictly and lie before the cursor, so positions compare as their Pos values do.
+type Pos = core.Pos
 
-// Cursor is the place of the next byte to read.
-const Cursor Pos = 1 << 30
+// Cursor is the position of the next byte to read.
+const Cursor = core.Cursor
 
 // ItemKind says what an item stands for.
 type ItemKind int32
@@ -82,7 +83,7 @@ func (t *Tree) CopyTo(dst *Tree) {
 // Size returns the bytes of memory that the tree takes.
 func (t *Tree) Size() int { return 12 * len(t.items) }
 
-// Reach returns, for each mark, the furthest place that a span from it extends to, or 0 if none starts there.
+// Reach returns, for each mark, the furthest position that a span from it extends to, or 0 if none starts there.
 // It reuses the memory of scratch.
 func (t *Tree) Reach(scratch []Pos) []Pos {
 	reach := slices.Grow(scratch[:0], t.Marks)[:t.Marks]

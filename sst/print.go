@@ -3,44 +3,26 @@ package sst
 import (
 	"fmt"
 	"strings"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
-// Destination names the output or a buffer.
-func Destination(dst int32) string {
-	if dst == Out {
-		return "out"
-	}
-	return fmt.Sprintf("b%d", dst)
-}
-
-func place(p Pos) string {
+func position(p Pos) string {
 	if p >= Cursor {
 		return fmt.Sprintf("p+%d", p-Cursor)
 	}
 	return fmt.Sprintf("m%d", p)
 }
 
-func (op Op) String() string {
-	dst := Destination(op.Dst)
-	switch op.Kind {
-	case PutConst:
-		return fmt.Sprintf("%s += pool[%d:%d]", dst, op.A, op.B)
-	case PutSpan:
-		return fmt.Sprintf("%s += in[%s:%s]", dst, place(op.A), place(op.B))
-	case Copy:
-		return fmt.Sprintf("%s += b%d", dst, op.A)
-	case Move:
-		return fmt.Sprintf("%s += take b%d", dst, op.A)
-	case Clear:
-		return "clear " + dst
-	case Swap:
-		return fmt.Sprintf("swap %s b%d", dst, op.A)
-	case Apply:
-		return fmt.Sprintf("%s = f%d(%[1]s)", dst, op.A)
-	case Record:
-		return "record on " + dst
+// DescribeOp writes an operation as listings show it.
+func (m *Machine) DescribeOp(op core.Op) string {
+	switch core.Definitions[op.Kind].Operands {
+	case core.Constant:
+		return core.Describe(op, m.describe(Item{Const, op.A, op.B}))
+	case core.InputSpan:
+		return core.Describe(op, m.describe(Item{Span, op.A, op.B}))
 	}
-	return fmt.Sprintf("play b%d", op.A)
+	return core.Describe(op, "")
 }
 
 // Describe writes a tree as nested choices. A leaf is the number of its transducer state.
@@ -60,9 +42,9 @@ func (m *Machine) describe(item Item) string {
 	case Const:
 		return fmt.Sprintf("%q", m.Pool[item.A:item.B])
 	case Span:
-		return fmt.Sprintf("in[%s:%s]", place(item.A), place(item.B))
+		return fmt.Sprintf("in[%s:%s]", position(item.A), position(item.B))
 	case Buffer:
-		return Destination(item.A)
+		return fmt.Sprint("b", item.A)
 	case Push:
 		return "{"
 	case Pop:
@@ -72,7 +54,7 @@ func (m *Machine) describe(item Item) string {
 	case Call:
 		return "}$" + m.Funcs[item.A]
 	case tape:
-		return "tape:" + Destination(item.A)
+		return fmt.Sprint("tape:b", item.A)
 	case fork:
 		return "("
 	case join:

@@ -1,6 +1,10 @@
 package sst
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kxrun/kx/internal/core"
+)
 
 // patience says how much stays symbolic before it is spilled.
 type patience struct {
@@ -17,9 +21,9 @@ var (
 	spillAll = patience{width: -1}
 )
 
-func (s *Stepper) emit(op Op) {
+func (s *Stepper) emit(op core.Op) {
 	ops := s.Update.Ops
-	if n := len(ops) - 1; n >= 0 && op.Kind <= PutSpan && ops[n].Kind == op.Kind && ops[n].Dst == op.Dst && ops[n].B == op.A {
+	if n := len(ops) - 1; n >= 0 && op.Kind <= core.PutSpan && ops[n].Kind == op.Kind && ops[n].Dst == op.Dst && ops[n].B == op.A {
 		ops[n].B = op.B
 		return
 	}
@@ -45,11 +49,11 @@ func (s *Stepper) put(dst int32, text ...Item) {
 	for _, item := range text {
 		switch item.Kind {
 		case Const:
-			s.emit(Op{Kind: PutConst, Dst: dst, A: item.A, B: item.B})
+			s.emit(core.Op{Kind: core.PutConst, Dst: dst, A: item.A, B: item.B})
 		case Span:
-			s.emit(Op{Kind: PutSpan, Dst: dst, A: item.A, B: item.B})
+			s.emit(core.Op{Kind: core.PutSpan, Dst: dst, A: item.A, B: item.B})
 		default:
-			s.emit(Op{Kind: Move, Dst: dst, A: item.A})
+			s.emit(core.Op{Kind: core.Move, Dst: dst, A: item.A})
 			s.emptied(item.A)
 		}
 	}
@@ -113,7 +117,9 @@ func (s *Stepper) appendEdge(items, edge []Item) []Item {
 	return s.appendEdgeText(items, edge[from:])
 }
 
-// record puts items, of which the last is an action, on one tape. See Note [Tapes].
+var tapeEntries = [...]uint8{Push: core.TapePush, Pop: core.TapePop, Write: core.TapeWrite, Call: core.TapeCall}
+
+// record puts items, of which the last is an action, on one tape. See Note [Tapes] in package core.
 func (s *Stepper) record(items []Item) Item {
 	result := items[0]
 	if result.Kind == tape {
@@ -128,7 +134,7 @@ func (s *Stepper) record(items []Item) Item {
 		}
 		if from < i {
 			text := s.gather(items[from:i])
-			s.emit(Op{Kind: Record, Entry: uint8(Buffer), Dst: result.A, A: text})
+			s.emit(core.Op{Kind: core.Record, Entry: core.TapeText, Dst: result.A, A: text})
 			s.emptied(text)
 		}
 		from = i + 1
@@ -142,7 +148,7 @@ func (s *Stepper) record(items []Item) Item {
 		case Pop, Call:
 			result.B--
 		}
-		s.emit(Op{Kind: Record, Entry: uint8(item.Kind), Dst: result.A, A: item.A, B: item.B})
+		s.emit(core.Op{Kind: core.Record, Entry: tapeEntries[item.Kind], Dst: result.A, A: item.A, B: item.B})
 	}
 	return result
 }

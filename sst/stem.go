@@ -3,6 +3,8 @@ package sst
 import (
 	"cmp"
 	"slices"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
 // mostFilledRegisters leaves some of the buffers that native code has for other text.
@@ -71,7 +73,7 @@ func (s *Stepper) commit(stem []Item) {
 			s.writeRegister(item.A, item.B == 1)
 		case Call:
 			buffer := s.gather(s.closeCapture())
-			s.emit(Op{Kind: Apply, Dst: buffer, A: item.A})
+			s.emit(core.Op{Kind: core.Apply, Dst: buffer, A: item.A})
 			s.write(Item{Kind: Buffer, A: buffer})
 		case tape:
 			s.play(item)
@@ -85,7 +87,7 @@ func (s *Stepper) write(item Item) {
 	if top := len(s.captures) - 1; top >= 0 {
 		s.captures[top] = extend(s.captures[top], item)
 	} else {
-		s.put(Out, item)
+		s.put(core.Out, item)
 	}
 }
 
@@ -122,10 +124,10 @@ func (s *Stepper) writeRegister(r int32, last bool) {
 		case last || item.Kind != Buffer:
 			s.write(item)
 		case len(s.captures) == 0:
-			s.emit(Op{Kind: Copy, Dst: Out, A: item.A})
+			s.emit(core.Op{Kind: core.Copy, Dst: core.Out, A: item.A})
 		default:
 			duplicate := s.newBuffer()
-			s.emit(Op{Kind: Copy, Dst: duplicate, A: item.A})
+			s.emit(core.Op{Kind: core.Copy, Dst: duplicate, A: item.A})
 			s.write(Item{Kind: Buffer, A: duplicate})
 		}
 	}
@@ -134,18 +136,18 @@ func (s *Stepper) writeRegister(r int32, last bool) {
 	}
 }
 
-// play carries out a tape, on a block of new buffers. See Note [Tapes].
+// play carries out a tape, on a row of new buffers. See Note [Tapes] in package core.
 func (s *Stepper) play(t Item) {
-	block, registers, depth := int32(len(s.full)), int32(len(s.m.Registers)), int32(len(s.captures))
-	output := block + registers
+	row, registers, depth := int32(len(s.full)), int32(len(s.m.Registers)), int32(len(s.captures))
+	output := row + registers
 	s.full = append(s.full, make([]bool, registers+1+s.m.depth)...)
 	for _, v := range s.registers {
-		s.put(block+v.register, v.text...)
+		s.put(row+v.register, v.text...)
 	}
 	for i, text := range s.captures {
 		s.put(output+1+int32(i), text...)
 	}
-	s.emit(Op{Kind: Play, Dst: block, A: t.A, B: depth})
+	s.emit(core.Op{Kind: core.Play, Dst: row, A: t.A, B: depth})
 	s.emptied(t.A)
 
 	filled := func(buffer int32) []Item {
@@ -154,9 +156,9 @@ func (s *Stepper) play(t Item) {
 	}
 	s.registers, s.captures = s.registers[:0], s.captures[:0]
 	for r := range registers {
-		s.registers = append(s.registers, value{r, filled(block + r)})
+		s.registers = append(s.registers, value{r, filled(row + r)})
 	}
-	s.put(Out, filled(output)...)
+	s.put(core.Out, filled(output)...)
 	for i := range depth + t.B {
 		s.captures = append(s.captures, filled(output+1+i))
 	}

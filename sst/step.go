@@ -3,6 +3,7 @@ package sst
 import (
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -13,7 +14,7 @@ const stepWork = 16 << 10
 // Its results are valid until its next use.
 type Stepper struct {
 	Tree   Tree
-	Update Update
+	Update core.Update
 
 	m *Machine
 	patience
@@ -119,7 +120,7 @@ func (s *Stepper) load(from *Tree, p patience) {
 	if !s.m.tuning.Has(config.Symbolic) {
 		s.patience = spillAll
 	}
-	s.Update = Update{Ops: s.Update.Ops[:0], Marks: s.Update.Marks[:0]}
+	s.Update = core.Update{Ops: s.Update.Ops[:0], Marks: s.Update.Marks[:0]}
 	s.log, s.paths = append(s.log[:0], entry{}), s.paths[:0]
 	forks, last := append(s.chain[:0], 0), int32(0)
 	for _, item := range from.items[:from.edges] {

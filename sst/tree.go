@@ -3,6 +3,7 @@ package sst
 import (
 	"slices"
 
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -200,7 +201,7 @@ func (s *Stepper) renumberBuffers() {
 			continue
 		}
 		if from := place[item.A]; from != used {
-			s.emit(Op{Kind: Swap, Dst: used, A: from})
+			s.emit(core.Op{Kind: core.Swap, Dst: used, A: from})
 			other := holder[used]
 			holder[used], holder[from] = item.A, other
 			place[item.A], place[other] = used, from
@@ -210,7 +211,7 @@ func (s *Stepper) renumberBuffers() {
 	}
 	for b := used; b < int32(n); b++ {
 		if s.full[holder[b]] {
-			s.emit(Op{Kind: Clear, Dst: b})
+			s.emit(core.Op{Kind: core.Clear, Dst: b})
 		}
 	}
 	s.order = holder

@@ -8,13 +8,13 @@ import (
 	"github.com/dave/jennifer/jen"
 
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Larger actions are left to the tables, which keeps the code small and its time per byte bounded.
 const (
 	mostOps        = 96
-	mostFixedBytes = 1024 // within support.Slack
+	mostFixedBytes = 1024 // within core.LargeOutput
 	// mostSpanned bounds the spans that an action writes to the output, and likewise the buffers.
 	// Both together fit beyond support.OutputFull.
 	mostSpanned = 32 << 10
@@ -60,16 +60,16 @@ func growth(a *codegen.Action) (map[int32]*size, bool) {
 		switch n, fixed := op.Size(); {
 		case fixed:
 			more.fixed = n
-		case op.Kind == sst.PutSpan:
+		case op.Kind == core.PutSpan:
 			more.spans = []*codegen.Op{op}
-		case op.Kind == sst.Copy, op.Kind == sst.Move:
-			if more = text(original(op.A)); op.Kind == sst.Move {
+		case op.Kind == core.Copy, op.Kind == core.Move:
+			if more = text(original(op.A)); op.Kind == core.Move {
 				holds[original(op.A)] = size{}
 			}
-		case op.Kind == sst.Clear:
+		case op.Kind == core.Clear:
 			holds[dst] = size{}
 			continue
-		case op.Kind == sst.Swap:
+		case op.Kind == core.Swap:
 			swapped[op.Dst], swapped[op.A] = original(op.A), dst
 			continue
 		default:
@@ -106,21 +106,21 @@ func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
 	longest, fullest := mostSpanned, mostSpanned/mostTerms
 	for _, dst := range slices.Sorted(maps.Keys(grown)) {
 		more := grown[dst]
-		if read = append(read, more.buffers...); dst != sst.Out && len(more.buffers) > 0 {
+		if read = append(read, more.buffers...); dst != core.Out && len(more.buffers) > 0 {
 			fullest = mostBuffered
 		}
 		for _, op := range more.spans {
 			if first == nil || op.From.Slot < first.From.Slot {
 				first = op
 			}
-			if longest = min(longest, mostSpanned/len(more.spans)); dst != sst.Out {
+			if longest = min(longest, mostSpanned/len(more.spans)); dst != core.Out {
 				longest = min(longest, mostBuffered)
 			}
 		}
-		if dst == sst.Out {
+		if dst == core.Out {
 			tests = append(tests, id("o").Op("<").Id("outputFull"))
 		} else {
-			fits = append(fits, c.sum(more).Op("<=").Len(c.buffer(dst, "Memory")).Op("-").Add(c.buffer(dst, "End")))
+			fits = append(fits, c.sum(more).Op("<=").Cap(c.buffer(dst, "Memory")).Op("-").Add(c.end(dst)))
 		}
 	}
 	// Unless the block starts with the window, the cursor is half a block into it: a short span is within it.
@@ -149,9 +149,10 @@ func (c *coder) place(p codegen.Place) *jen.Statement {
 	if !p.InSlot() {
 		return plus("p", int(p.Offset))
 	}
-	c.useSlots = true
-	return id("slots").Index(jen.Lit(slotOf(p)))
+	return jen.Uint().Call(slot(p))
 }
+
+func slot(p codegen.Place) *jen.Statement { return id("slots").Index(jen.Lit(slotOf(p))) }
 
 func (c *coder) wholeBuffer(n int32) *jen.Statement {
 	c.useBuffer = true
@@ -161,16 +162,23 @@ func (c *coder) wholeBuffer(n int32) *jen.Statement {
 func (c *coder) buffer(n int32, field string) *jen.Statement { return c.wholeBuffer(n).Dot(field) }
 
 func (c *coder) length(n int32) *jen.Statement {
-	return c.buffer(n, "End").Op("-").Add(c.buffer(n, "Head"))
+	return c.end(n).Op("-").Add(c.buffer(n, "Head"))
 }
 
 // spare returns the memory after a buffer's text.
 func (c *coder) spare(n int32) *jen.Statement {
-	return c.buffer(n, "Memory").Index(c.buffer(n, "End"), jen.Empty())
+	return c.buffer(n, "Memory").Index(c.end(n), jen.Cap(c.buffer(n, "Memory")))
 }
 
 func (c *coder) empty(n int32) jen.Code {
-	return jen.List(c.buffer(n, "Head"), c.buffer(n, "End")).Op("=").List(jen.Lit(0), jen.Lit(0))
+	return jen.List(c.buffer(n, "Head"), c.buffer(n, "Memory")).Op("=").List(jen.Lit(0), c.buffer(n, "Memory").Index(jen.Empty(), jen.Lit(0)))
+}
+
+func (c *coder) end(n int32) *jen.Statement { return jen.Len(c.buffer(n, "Memory")) }
+
+// grow takes so many bytes of the spare memory into a buffer's text.
+func (c *coder) grow(n int32, by jen.Code) jen.Code {
+	return c.buffer(n, "Memory").Op("=").Add(c.buffer(n, "Memory")).Index(jen.Empty(), c.end(n).Op("+").Add(by))
 }
 
 // act does an action and goes on to its state.
@@ -184,7 +192,7 @@ func (c *coder) act(a *codegen.Action) (code []jen.Code) {
 			}
 		}
 		switch {
-		case n > 0 && op.Dst == sst.Out:
+		case n > 0 && op.Dst == core.Out:
 			if !bounded {
 				code, bounded = append(code, id("o").Op("%=").Id("outputSize")), true
 			}
@@ -194,19 +202,19 @@ func (c *coder) act(a *codegen.Action) (code []jen.Code) {
 			writes, length := writeFixed(ops[:n], "to", func(at int) jen.Code { return jen.Lit(at) })
 			if length > 0 {
 				to := id("to").Op(":=").Parens(jen.Op("*").Index(jen.Lit(length)).Byte()).Call(c.spare(op.Dst))
-				code = append(code, jen.Block(slices.Concat([]jen.Code{to}, writes, []jen.Code{advance(c.buffer(op.Dst, "End"), length)})...))
+				code = append(code, jen.Block(slices.Concat([]jen.Code{to}, writes, []jen.Code{c.grow(op.Dst, jen.Lit(length))})...))
 			}
-		case op.Kind == sst.Clear:
+		case op.Kind == core.Clear:
 			code = append(code, c.empty(op.Dst))
-		case op.Kind == sst.Swap:
+		case op.Kind == core.Swap:
 			code = append(code, jen.List(c.wholeBuffer(op.Dst), c.wholeBuffer(op.A)).Op("=").List(c.wholeBuffer(op.A), c.wholeBuffer(op.Dst)))
 		default:
-			code, bounded = append(code, c.writeVariable(op)...), bounded && op.Dst != sst.Out
+			code, bounded = append(code, c.writeVariable(op)...), bounded && op.Dst != core.Out
 		}
 		ops = ops[max(n, 1):]
 	}
 	for _, store := range a.Stores {
-		code = append(code, c.place(codegen.Place{Slot: store.Slot}).Op("=").Add(c.place(store.Place)))
+		code = append(code, slot(codegen.Place{Slot: store.Slot}).Op("=").Int().Call(c.place(store.Place)))
 	}
 	if code = append(code, advance(id("p"), int(a.Length))); !c.coded[a.To.Index] {
 		return append(code, leave(jen.Lit(a.To.Index)))
@@ -231,11 +239,11 @@ func writeFixed(ops []codegen.Op, array string, index func(int) jen.Code) (code 
 			}
 			// One wider move beats two, if the next piece overwrites the excess.
 			wide := 1 << bits.Len(uint(n-1))
-			if op.Kind == sst.PutConst || wide > min(total-length, widestCopy) {
+			if op.Kind == core.PutConst || wide > min(total-length, widestCopy) {
 				wide = n
 			}
 			one, all := input(int(op.From.Offset)+done), inputs(int(op.From.Offset)+done, wide)
-			if op.Kind == sst.PutConst {
+			if op.Kind == core.PutConst {
 				one, all = byteLit(op.Text[done]), jen.Lit(op.Text[done:done+n])
 			}
 			if n == 1 {
@@ -264,18 +272,18 @@ func (c *coder) span(from, to jen.Code) jen.Code {
 func (c *coder) writeVariable(op *codegen.Op) []jen.Code {
 	var text jen.Code
 	switch {
-	case op.Kind != sst.PutSpan:
-		text = c.buffer(op.A, "Memory").Index(c.buffer(op.A, "Head"), c.buffer(op.A, "End"))
-	case op.Dst == sst.Out:
+	case op.Kind != core.PutSpan:
+		text = c.buffer(op.A, "Memory").Index(c.buffer(op.A, "Head"), jen.Empty())
+	case op.Dst == core.Out:
 		return []jen.Code{c.span(c.place(op.From), c.place(op.To))}
 	default:
 		text = id("in").Index(c.place(op.From), c.place(op.To))
 	}
 	code := []jen.Code{id("o").Op("+=").Uint().Call(jen.Copy(id("out").Index(id("o"), jen.Empty()), text))}
-	if op.Dst != sst.Out {
-		code[0] = c.buffer(op.Dst, "End").Op("+=").Copy(c.spare(op.Dst), text)
+	if op.Dst != core.Out {
+		code[0] = c.grow(op.Dst, jen.Copy(c.spare(op.Dst), text))
 	}
-	if op.Kind == sst.Move {
+	if op.Kind == core.Move {
 		code = append(code, c.empty(op.A))
 	}
 	return code

@@ -33,10 +33,10 @@ type coder struct {
 	coded   []bool // by state
 	size    int
 
-	tables              []string // of 256 bytes each
-	members             map[byteset.Set]membership
-	memberTable         int // the last table in members
-	useSlots, useBuffer bool
+	tables      []string // of 256 bytes each
+	members     map[byteset.Set]membership
+	memberTable int // the last table in members
+	useBuffer   bool
 }
 
 func newCoder(f *file, p *codegen.Program, budget int) *coder {
@@ -97,7 +97,7 @@ func label(s *codegen.State) *jen.Statement { return id("s" + strconv.Itoa(s.Ind
 
 func leave(state jen.Code) jen.Code { return jen.Return(state, id("p"), id("o")) }
 
-// function returns the parameters and the body of a support.Machine's Code.
+// function returns the parameters and the body of a support.Tables's Code.
 func (c *coder) function() jen.Code {
 	var entries, states []jen.Code
 	for _, s := range c.program.States {
@@ -108,20 +108,18 @@ func (c *coder) function() jen.Code {
 	}
 	support := c.file.support
 	return jen.Params(
-		id("s").Op("*").Add(support("Stage")), id("in").Op("*").Add(support("Block")), id("out").Op("*").Add(support("Output")),
+		id("slots").Op("*").Add(support("Slots")), id("buffers").Index().Add(support("Buffer")),
+		id("in").Op("*").Add(support("Block")), id("out").Op("*").Add(support("Output")),
 		id("state").Int(), jen.List(id("p"), id("end"), id("o")).Uint(),
 	).Params(jen.Int(), jen.Uint(), jen.Uint()).BlockFunc(func(g *jen.Group) {
 		g.Const().List(id("outputSize"), id("outputFull")).Op("=").List(support("OutputSize"), support("OutputFull"))
 		for i, table := range c.tables {
 			g.Const().Add(tableName(i)).Op("=").Lit(table)
 		}
-		if c.useSlots {
-			g.Id("slots").Op(":=").Parens(jen.Op("*").Index(support("CodedSlots")).Uint()).Call(id("s").Dot("Slots"))
-		}
 		if c.useBuffer {
-			g.Id("b").Op(":=").Parens(jen.Op("*").Index(jen.Lit((&tables{Program: c.program}).buffers())).Add(support("Buffer"))).Call(id("s").Dot("Buffers"))
+			g.Id("b").Op(":=").Parens(jen.Op("*").Index(jen.Lit((&tables{Program: c.program}).buffers())).Add(support("Buffer"))).Call(id("buffers"))
 		}
-		g.List(id("_"), id("_")).Op("=").List(id("in").Index(jen.Lit(0)), id("out").Index(jen.Lit(0))).Comment("one check for nil")
+		g.List(id("_"), id("_"), id("_")).Op("=").List(id("slots").Index(jen.Lit(0)), id("in").Index(jen.Lit(0)), id("out").Index(jen.Lit(0))).Comment("one check for nil")
 		g.Id("end").Op("%=").Add(support("BlockSize"))
 		g.Switch(id("state")).Block(entries...)
 		g.Add(leave(id("state")))

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/internal/core"
 )
 
 const (
@@ -43,7 +43,7 @@ func (c *coder) word(offset int) *jen.Statement {
 // that, and the bytes that can be next. It stops at every byte outside the loop, whatever is ahead.
 func (c *coder) scan(s *codegen.State) (before, after []jen.Code, next byteset.Set) {
 	scan := s.Scan
-	if scan == nil || scan.Dst != sst.Out {
+	if scan == nil || scan.Dst != core.Out {
 		return nil, nil, byteset.All
 	}
 	next = scan.Over.Not()

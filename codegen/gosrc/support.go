@@ -10,17 +10,14 @@ import (
 	"sync"
 
 	"github.com/dave/jennifer/jen"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
-// The files are named one by one, which leaves the tests out.
-//
-//go:embed internal/support/program.go internal/support/errors.go internal/support/pipeline.go
-//go:embed internal/support/stage.go internal/support/window.go internal/support/action.go
-//go:embed internal/support/buffer.go internal/support/machine.go internal/support/builtin.go
-//go:embed internal/support/bulk.go
+//go:embed internal/support/*.go
 var supportFiles embed.FS
 
-// library is the support code, cut at the names that printing changes.
+// library is the source of packages support and core, cut at the names that printing changes.
 type library struct {
 	imports      map[string]string // paths by name
 	declared     map[string]bool
@@ -38,17 +35,19 @@ type piece struct{ text, path, name string }
 
 // supportCode ignores errors: the files are part of the binary, and the compiler has accepted them.
 var supportCode = sync.OnceValue(func() *library {
-	const folder = "internal/support"
 	l := &library{imports: map[string]string{}, declared: map[string]bool{}}
-	entries, _ := supportFiles.ReadDir(folder)
-	trees, texts := make([]*ast.File, len(entries)), make([]string, len(entries))
-	for i, entry := range entries {
-		text, _ := supportFiles.ReadFile(path.Join(folder, entry.Name()))
-		texts[i] = strings.ReplaceAll(string(text), "\r", "")
+	texts := append(readSource(supportFiles, "internal/support"), readSource(core.Source, ".")...)
+	trees := make([]*ast.File, len(texts))
+	for i := range texts {
 		trees[i], _ = parser.ParseFile(token.NewFileSet(), "", texts[i], parser.ParseComments|parser.SkipObjectResolution)
 		for _, spec := range trees[i].Imports {
 			imported := strings.Trim(spec.Path.Value, `"`)
-			l.imports[path.Base(imported)] = imported
+			switch {
+			case spec.Name != nil:
+				l.imports[spec.Name.Name] = imported
+			case path.Base(imported) != "core":
+				l.imports[path.Base(imported)] = imported
+			}
 		}
 		for _, d := range trees[i].Decls {
 			for _, name := range namesOf(d) {
@@ -65,6 +64,17 @@ var supportCode = sync.OnceValue(func() *library {
 	}
 	return l
 })
+
+func readSource(files embed.FS, folder string) (texts []string) {
+	entries, _ := files.ReadDir(folder)
+	for _, entry := range entries {
+		if name := entry.Name(); name != "source.go" && !strings.HasSuffix(name, "_test.go") {
+			text, _ := files.ReadFile(path.Join(folder, name))
+			texts = append(texts, strings.ReplaceAll(string(text), "\r", ""))
+		}
+	}
+	return texts
+}
 
 func namesOf(d ast.Decl) (names []string) {
 	switch d := d.(type) {
@@ -99,6 +109,13 @@ func (l *library) cut(d ast.Decl, tree *ast.File, text string) (pieces []piece) 
 		pieces, done = append(pieces, piece{text[done-tree.FileStart : from-tree.FileStart], path, name}), to
 	}
 	members := map[ast.Node]bool{}
+	addMembers := func(list *ast.FieldList) {
+		for _, field := range list.List {
+			for _, id := range field.Names {
+				members[id] = true
+			}
+		}
+	}
 	var doc *ast.CommentGroup
 	switch d := d.(type) {
 	case *ast.FuncDecl:
@@ -117,7 +134,7 @@ func (l *library) cut(d ast.Decl, tree *ast.File, text string) (pieces []piece) 
 	ast.Inspect(d, func(n ast.Node) bool {
 		switch n := n.(type) {
 		case *ast.SelectorExpr:
-			if from, ok := n.X.(*ast.Ident); ok && l.imports[from.Name] != "" {
+			if from, ok := n.X.(*ast.Ident); ok && (l.imports[from.Name] != "" || from.Name == "core") {
 				add(n.Pos(), n.End(), l.imports[from.Name], n.Sel.Name)
 				return false
 			}
@@ -125,11 +142,9 @@ func (l *library) cut(d ast.Decl, tree *ast.File, text string) (pieces []piece) 
 		case *ast.KeyValueExpr:
 			members[n.Key] = true
 		case *ast.StructType:
-			for _, field := range n.Fields.List {
-				for _, id := range field.Names {
-					members[id] = true
-				}
-			}
+			addMembers(n.Fields)
+		case *ast.InterfaceType:
+			addMembers(n.Methods)
 		case *ast.Ident:
 			if l.declared[n.Name] && !members[n] {
 				add(n.Pos(), n.End(), "", n.Name)
@@ -147,7 +162,8 @@ func isPublic(name string) bool { return name == "RejectError" || name == "Limit
 
 // support refers to a name in the support code.
 func (f *file) support(name string) *jen.Statement {
-	if f.used[name] = true; isPublic(name) {
+	f.used[name] = true
+	if isPublic(name) {
 		return jen.Id(f.name + name)
 	}
 	return jen.Id(private(f.name, name))
@@ -178,7 +194,8 @@ func (f *file) join(pieces []piece) *jen.Statement {
 	code := jen.Null()
 	for _, p := range pieces {
 		// Jennifer puts a blank between items, which gofmt would leave in a comment.
-		switch code.Op(strings.Trim(p.text, " ")); {
+		code.Op(strings.Trim(p.text, " "))
+		switch {
 		case p.path != "":
 			code.Qual(p.path, p.name)
 		case p.name != "":

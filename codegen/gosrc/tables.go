@@ -9,22 +9,11 @@ import (
 
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/codegen/gosrc/internal/support"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
-// The support code has numbers of its own, so that it needs no import.
-var (
-	opKinds = map[sst.OpKind]int{
-		sst.Copy: support.PutCopy, sst.Move: support.PutMove, sst.Clear: support.Clear, sst.Swap: support.Swap,
-		sst.Apply: support.Apply, sst.Record: support.Record, sst.Play: support.Play,
-	}
-	tapeEntries = map[sst.ItemKind]int{
-		sst.Buffer: support.TapeText, sst.Push: support.TapePush, sst.Pop: support.TapePop,
-		sst.Write: support.TapeWrite, sst.Call: support.TapeCall,
-	}
-)
-
-// tables holds a stage in the form that support.Machine describes.
+// tables holds a stage in the form that support.Tables describes.
 type tables struct {
 	*codegen.Program
 	texts    strings.Builder
@@ -35,10 +24,10 @@ type tables struct {
 
 func field(name string, value jen.Code) jen.Code { return jen.Id(name).Op(":").Add(value) }
 
-// machineFields returns the fields of a stage's support.Machine, but for its code.
+// machineFields returns the fields of a stage's support.Tables, but for its code.
 func machineFields(p *codegen.Program, coded []bool) []jen.Code {
 	t := &tables{Program: p, textAt: map[string]int{}, numberOf: map[string]int{}}
-	t.actions = []string{support.RejectAction: "0", support.BeginAction: t.encode(t.lower(p.States[0], p.Graph.Begin))}
+	t.actions = []string{support.RejectAction: "0 0", support.BeginAction: t.encode(t.lower(p.States[0], p.Graph.Begin))}
 	var states, presets []string
 	slots := 0
 	for _, s := range p.States {
@@ -106,34 +95,21 @@ func (t *tables) state(s *codegen.State, coded bool) string {
 
 // lower returns the action of a transition that reads nothing: the first, or one at the end of the input.
 func (t *tables) lower(from *codegen.State, transition *sst.Transition) *codegen.Action {
-	place := func(pos sst.Pos) codegen.Place {
-		if pos >= sst.Cursor {
-			return cursor
-		}
-		return from.Marks[pos]
-	}
 	a := &codegen.Action{To: t.States[0]}
 	for _, op := range transition.Ops {
-		lowered := codegen.Op{Op: op}
-		switch op.Kind {
-		case sst.PutConst:
-			lowered.Text = t.Graph.Pool[op.A:op.B]
-		case sst.PutSpan:
-			lowered.From, lowered.To = place(op.A), place(op.B)
-		}
-		a.Ops = append(a.Ops, lowered)
+		a.Ops = append(a.Ops, t.LowerOp(from, op))
 	}
 	return a
 }
 
-// cursor is the place of the next byte: the front of a state without marks.
-var cursor = new(codegen.State).Front()
+func slotOf(p codegen.Place) int { return support.EchoSlot + int(p.Slot) }
 
-func slotOf(p codegen.Place) int {
+// position returns a place as support.Tables reads it.
+func position(p codegen.Place) int {
 	if p.InSlot() {
-		return support.EchoSlot + int(p.Slot)
+		return slotOf(p)
 	}
-	return support.CursorSlot
+	return support.AtCursor + int(p.Offset)
 }
 
 func (t *tables) number(a *codegen.Action) int {
@@ -145,20 +121,20 @@ func (t *tables) number(a *codegen.Action) int {
 }
 
 func (t *tables) encode(a *codegen.Action) string {
-	list := []int{a.To.Index}
-	for _, op := range a.Ops {
-		switch dst := int(op.Dst); op.Kind {
-		case sst.PutConst:
-			start := t.text(op.Text)
-			list = append(list, support.PutText, dst, start, start+len(op.Text), 0, 0)
-		case sst.PutSpan:
-			list = append(list, support.PutSpan, dst, slotOf(op.From), int(op.From.Offset), slotOf(op.To), int(op.To.Offset))
-		default:
-			list = append(list, opKinds[op.Kind], dst, int(op.A), int(op.B), tapeEntries[sst.ItemKind(op.Entry)], 0)
-		}
-	}
+	list := []int{a.To.Index, len(a.Stores)}
 	for _, store := range a.Stores {
-		list = append(list, support.SetSlot, support.EchoSlot+int(store.Slot), slotOf(store.Place), int(store.Place.Offset), 0, 0)
+		list = append(list, slotOf(codegen.Place{Slot: store.Slot}), position(store.Place))
+	}
+	for _, op := range a.Ops {
+		from, to := int(op.A), int(op.B)
+		switch core.Definitions[op.Kind].Operands {
+		case core.Constant:
+			from = t.text(op.Text)
+			to = from + len(op.Text)
+		case core.InputSpan:
+			from, to = position(op.From), position(op.To)
+		}
+		list = append(list, int(op.Kind), int(op.Entry), int(op.Dst), from, to)
 	}
 	return line(list)
 }

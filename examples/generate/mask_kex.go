@@ -11,6 +11,7 @@ import (
 	"maps"
 	"math"
 	"math/bits"
+	goruntime "runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,13 +23,13 @@ import (
 var mask = kxmask_NewProgram(
 	"e005f5d3d8f3902912c45850d4c9640c6e1246780f1f9560bd54e3c8cb028ab8",
 	268435456,
-	map[string]kxmask_function{},
+	map[string]kxmask_Func{},
 	kxmask_stage1,
 )
 
-func kxmask_code1(s *kxmask_Stage, in *kxmask_Block, out *kxmask_Output, state int, p, end, o uint) (int, uint, uint) {
+func kxmask_code1(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_Block, out *kxmask_Output, state int, p, end, o uint) (int, uint, uint) {
 	const outputSize, outputFull = kxmask_OutputSize, kxmask_OutputFull
-	_, _ = in[0], out[0] // one check for nil
+	_, _, _ = slots[0], in[0], out[0] // one check for nil
 	end %= kxmask_BlockSize
 	switch state {
 	case 0:
@@ -341,63 +342,63 @@ s15:
 	return 15, p, o
 }
 
-var kxmask_stage1 = &kxmask_Machine{
+var kxmask_stage1 = &kxmask_Tables{
 	Rule:    "main",
 	Classes: "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00",
 	Texts:   "************",
 	Slots:   2,
 	Buffers: 0,
 	Actions: []string{
-		"0",
-		"0",
-		"0",
-		"1",
-		"0 1 -1 0 0 0 1",
-		"0 1 -1 0 -1 0 0",
-		"0 1 -1 0 -1 0 1",
-		"2",
-		"0 1 -1 0 -2 0 0",
-		"0 1 -1 0 -2 0 1",
-		"3",
-		"0 1 -1 0 -3 0 0",
-		"0 1 -1 0 -3 0 1",
-		"4",
-		"0 1 -1 0 -4 0 0",
-		"0 1 -1 0 -4 0 1",
-		"5",
-		"0 1 -1 0 -5 0 0",
-		"0 1 -1 0 -5 0 1",
-		"6",
-		"0 1 -1 0 -6 0 0",
-		"0 1 -1 0 -6 0 1",
-		"7",
-		"0 1 -1 0 -7 0 0",
-		"0 1 -1 0 -7 0 1",
-		"8",
-		"0 1 -1 0 -8 0 0",
-		"0 1 -1 0 -8 0 1",
-		"9",
-		"0 1 -1 0 -9 0 0",
-		"0 1 -1 0 -9 0 1",
-		"10",
-		"0 1 -1 0 -10 0 0",
-		"0 1 -1 0 -10 0 1",
-		"11",
-		"0 1 -1 0 -11 0 0",
-		"0 1 -1 0 -11 0 1",
-		"12",
-		"0 1 -1 0 -12 0 0",
-		"0 1 -1 0 -12 0 1",
-		"13",
-		"0 1 -1 0 -13 0 0",
-		"0 1 -1 0 -13 0 1",
-		"14",
-		"0 1 -1 0 -14 0 0",
-		"0 1 -1 0 -14 0 1",
-		"15",
-		"0 1 -1 0 -15 0 0",
-		"0 1 -1 0 -15 0 1",
-		"0 0 -1 0 12 0 0 1 -1 0 -3 0 1",
+		"0 0",
+		"0 0",
+		"0 0",
+		"1 0",
+		"0 0 1 0 -1 -200 -199",
+		"0 0 1 0 -1 -201 -200",
+		"0 0 1 0 -1 -201 -199",
+		"2 0",
+		"0 0 1 0 -1 -202 -200",
+		"0 0 1 0 -1 -202 -199",
+		"3 0",
+		"0 0 1 0 -1 -203 -200",
+		"0 0 1 0 -1 -203 -199",
+		"4 0",
+		"0 0 1 0 -1 -204 -200",
+		"0 0 1 0 -1 -204 -199",
+		"5 0",
+		"0 0 1 0 -1 -205 -200",
+		"0 0 1 0 -1 -205 -199",
+		"6 0",
+		"0 0 1 0 -1 -206 -200",
+		"0 0 1 0 -1 -206 -199",
+		"7 0",
+		"0 0 1 0 -1 -207 -200",
+		"0 0 1 0 -1 -207 -199",
+		"8 0",
+		"0 0 1 0 -1 -208 -200",
+		"0 0 1 0 -1 -208 -199",
+		"9 0",
+		"0 0 1 0 -1 -209 -200",
+		"0 0 1 0 -1 -209 -199",
+		"10 0",
+		"0 0 1 0 -1 -210 -200",
+		"0 0 1 0 -1 -210 -199",
+		"11 0",
+		"0 0 1 0 -1 -211 -200",
+		"0 0 1 0 -1 -211 -199",
+		"12 0",
+		"0 0 1 0 -1 -212 -200",
+		"0 0 1 0 -1 -212 -199",
+		"13 0",
+		"0 0 1 0 -1 -213 -200",
+		"0 0 1 0 -1 -213 -199",
+		"14 0",
+		"0 0 1 0 -1 -214 -200",
+		"0 0 1 0 -1 -214 -199",
+		"15 0",
+		"0 0 1 0 -1 -215 -200",
+		"0 0 1 0 -1 -215 -199",
+		"0 0 0 0 -1 0 12 1 0 -1 -203 -199",
 	},
 	States: []string{
 		"1 0 0 2 4 3",
@@ -420,188 +421,629 @@ var kxmask_stage1 = &kxmask_Machine{
 	Code: kxmask_code1,
 }
 
-// The kinds of entry on a tape, which holds register actions until they are decided. An entry is its kind, then two
-// numbers: a register or a function and whether this is the register's last read, or the length of the text that follows.
-const (
-	kxmask_TapeText = iota
-	kxmask_TapePush
-	kxmask_TapePop
-	kxmask_TapeWrite
-	kxmask_TapeCall
-)
+// Program is a Kleenex program. It is safe for concurrent use.
+type kxmask_Program struct {
+	fingerprint string
+	stages      []*kxmask_Tables
+	limit       int
+	funcs       map[string]kxmask_Func
+	presets     map[string]string
+	streams     *sync.Pool // of streams with this limit and these functions
+	err         error
+}
 
-// apply carries out operations and moves the cursor. It reports false if the stream failed, or if the output filled up.
-func (s *kxmask_Stage) apply(ops []kxmask_operation, length int) bool {
-	s.Slots[kxmask_CursorSlot], s.stalled = uint(s.cursor), false
-	for i := range ops {
-		if !s.do(&ops[i]) {
-			s.stalled, s.undone, s.length = s.err == nil, ops[i+1:], length
-			return false
+// NewProgram returns the pipeline of the given stages.
+func kxmask_NewProgram(fingerprint string, limit int64, funcs map[string]kxmask_Func, stages ...*kxmask_Tables) *kxmask_Program {
+	if limit > math.MaxInt {
+		limit = math.MaxInt
+	}
+	return &kxmask_Program{fingerprint: fingerprint, stages: stages, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
+}
+
+// WithBufferLimit returns a program whose streams may each hold n bytes. If n is not positive, the limit stays.
+func (p *kxmask_Program) WithBufferLimit(n int) *kxmask_Program {
+	with := *p
+	if n > 0 {
+		with.limit, with.streams = n, new(sync.Pool)
+	}
+	return &with
+}
+
+// WithFunc returns a program that calls f for $name(t). The function appends its result for src to dst, and must
+// keep neither. Its error ends the stream, and comes back to the caller for errors.Is and errors.As.
+func (p *kxmask_Program) WithFunc(name string, f func(dst, src []byte) ([]byte, error)) *kxmask_Program {
+	with := *p
+	with.funcs, with.streams = map[string]kxmask_Func{}, new(sync.Pool)
+	maps.Copy(with.funcs, p.funcs)
+	with.funcs[name] = f
+	return &with
+}
+
+// WithRegisters returns a program whose runs start with the named registers set, in every stage that has them.
+// A name that is not one of the program's registers makes every run fail.
+func (p *kxmask_Program) WithRegisters(values map[string]string) *kxmask_Program {
+	with := *p
+	with.presets = map[string]string{}
+	maps.Copy(with.presets, p.presets)
+	for name, value := range values {
+		if !slices.ContainsFunc(p.stages, func(m *kxmask_Tables) bool { return slices.Contains(m.Registers, name) }) {
+			with.err = fmt.Errorf("the program has no register %q", name)
+		}
+		with.presets[name] = value
+	}
+	return &with
+}
+
+// Transform reads r to its end and writes the output to w. Before each read, all decided output has been written.
+// The error of r or w comes back unchanged.
+func (p *kxmask_Program) Transform(r io.Reader, w io.Writer) error {
+	if p.err != nil {
+		return p.err
+	}
+	return kxmask_Transform(nil, (*kxmask_lender)(p), r, w)
+}
+
+// Append transforms src as one whole input and appends the output to dst, whose spare capacity must not overlap src.
+// On an error it has appended the output that was decided before it.
+func (p *kxmask_Program) Append(dst, src []byte) ([]byte, error) {
+	if p.err != nil {
+		return dst, p.err
+	}
+	return kxmask_AppendOutput((*kxmask_lender)(p), dst, src)
+}
+
+// lender keeps the methods of core.Lender from users.
+type kxmask_lender kxmask_Program
+
+func (p *kxmask_lender) Acquire() kxmask_Stream {
+	s, used := p.streams.Get().(kxmask_Stream)
+	if !used {
+		s = (*kxmask_Program)(p).KleenexOpen(p.limit, nil, nil)
+	}
+	if p.presets != nil {
+		s.Reset(p.presets)
+	}
+	return s
+}
+
+func (p *kxmask_lender) Release(s kxmask_Stream) {
+	s.Reset(nil)
+	s.Park(false)
+	p.streams.Put(s)
+}
+
+// KleenexFormat is for package kleenex: it says which other methods the value has.
+func (*kxmask_Program) KleenexFormat() int { return 1 }
+
+// KleenexProgram is for package kleenex: it identifies what the code was generated from.
+func (p *kxmask_Program) KleenexProgram() (fingerprint string, states int) {
+	for _, m := range p.stages {
+		states += len(m.States)
+	}
+	return p.fingerprint, states
+}
+
+// KleenexOpen is for package kleenex: it returns a new stream, which adds the input of its stages to read, if not nil.
+func (p *kxmask_Program) KleenexOpen(limit int, funcs map[string]kxmask_Func, read *atomic.Int64) kxmask_Stream {
+	budget := &kxmask_Budget{Limit: limit}
+	var chain []kxmask_Stream
+	for i, t := range p.stages {
+		t.once.Do(t.decode)
+		spec := &kxmask_Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs}
+		if len(p.stages) > 1 {
+			spec.Number = i + 1
+		}
+		for _, name := range t.Funcs {
+			spec.Funcs = append(spec.Funcs, p.find(name, funcs))
+		}
+		s := &kxmask_Stage{Spec: spec, Budget: budget}
+		// Held needs a slot beyond the state's own.
+		s.Machine, s.Wide = &kxmask_stepper{stage: s, tables: t, slots: make([]int, max(t.Slots, kxmask_CodedSlots)+1), read: read}, true
+		chain = append(chain, s)
+	}
+	return kxmask_Chain(chain)
+}
+
+// find prefers the given functions to the program's own.
+func (p *kxmask_Program) find(name string, funcs map[string]kxmask_Func) kxmask_Func {
+	for _, f := range []kxmask_Func{funcs[name], p.funcs[name]} {
+		if f != nil {
+			return f
 		}
 	}
-	s.cursor += length
+	return func(_, _ []byte) ([]byte, error) { return nil, errors.New("it was not given with WithFunc") }
+}
+
+// stepper is the core.Machine of one stream. It steps the tables, and the printed code where there is some.
+type kxmask_stepper struct {
+	stage  *kxmask_Stage
+	tables *kxmask_Tables
+	state  int
+	slots  []int         // the stage's marks; see SpareSlot
+	read   *atomic.Int64 // or nil
+}
+
+func (m *kxmask_stepper) update(kxmask_action int) *kxmask_Update {
+	m.stage.Marks = m.slots
+	return &m.tables.actions[kxmask_action].update
+}
+
+func (m *kxmask_stepper) Begin() *kxmask_Update {
+	m.state, m.slots[kxmask_EchoSlot] = 0, 0
+	m.stage.NeedBuffers(m.tables.Buffers)
+	return m.update(kxmask_BeginAction)
+}
+
+func (m *kxmask_stepper) Advance(stop int) {
+	s, t := m.stage, m.tables
+	if len(s.In) < kxmask_LargeWindow && s.Cursor < stop {
+		s.Widen()
+	}
+	start, rejected := s.Cursor, false
+	for s.Cursor < stop && len(s.Out) < kxmask_OutputFull && s.CanGoOn() {
+		if t.states[m.state].coded {
+			m.runCode(stop)
+		}
+		kxmask_action, ok := m.walk(stop)
+		rejected = ok && kxmask_action == kxmask_RejectAction
+		if rejected || !ok {
+			break
+		}
+		m.state, s.Fuel = t.actions[kxmask_action].to, s.Fuel-kxmask_stepFuel
+		s.Apply(m.update(kxmask_action), 1)
+	}
+	if m.read != nil {
+		m.read.Add(int64(s.Cursor - start))
+	}
+	if s.Err == nil && !s.Busy() && m.writeEcho() && rejected {
+		s.Reject()
+	}
+}
+
+// runCode shows the printed code the block of the window around the cursor.
+func (m *kxmask_stepper) runCode(stop int) {
+	s := m.stage
+	base := max(stop-(kxmask_BlockSize-1), 0) // the window has a block from here: its last bytes are never input
+	m.shiftSlots(-base)
+	in, out := (*kxmask_Block)(s.In[base:]), (*kxmask_Output)(s.Out[:kxmask_LargeOutput])
+	next, p, o := m.tables.Code((*kxmask_Slots)(m.slots), s.Buffers, in, out, m.state, uint(s.Cursor-base), uint(stop-base), uint(len(s.Out)))
+	m.shiftSlots(base)
+	m.state, s.Cursor, s.Out = next, base+int(p), s.Out[:o]
+}
+
+// shiftSlots makes a place before the block negative. The printed code sees a large number, and leaves it to the tables.
+func (m *kxmask_stepper) shiftSlots(by int) {
+	if by != 0 {
+		for i := range m.slots[:kxmask_CodedSlots] {
+			m.slots[i] += by
+		}
+	}
+}
+
+// walk steps the table up to stop, or to a step that needs an action. It has no branch that depends on other steps.
+func (m *kxmask_stepper) walk(stop int) (kxmask_action int, ok bool) {
+	s, t := m.stage, m.tables
+	in, steps, slots := s.In[:stop], t.steps, (*kxmask_Slots)(m.slots)
+	row, p := uint(m.state*t.width), uint(s.Cursor)
+	for ; p < uint(len(in)); p++ {
+		entry := &steps[row+uint(t.classes[in[p]])]
+		if entry.next < 0 {
+			kxmask_action, ok = int(^entry.next), true
+			break
+		}
+		slots[entry.slot%kxmask_CodedSlots] = int(p) + int(entry.offset)
+		row = uint(entry.next)
+	}
+	if int(p) != s.Cursor {
+		m.state, s.Cursor = int(uint32(row)/uint32(t.width)), int(p)
+	}
+	return kxmask_action, ok
+}
+
+// writeEcho writes the echo that the state has deferred, and reports whether all of it fitted.
+func (m *kxmask_stepper) writeEcho() bool {
+	if !m.tables.states[m.state].deferred {
+		return true
+	}
+	from, front := m.slots[kxmask_EchoSlot], m.Held().Marks[1]
+	m.slots[kxmask_EchoSlot] = front
+	return m.stage.Write(m.stage.In[from:front])
+}
+
+// Held gives the window the start of the echo, the state's slots, and the furthest that it looks behind the cursor.
+func (m *kxmask_stepper) Held() kxmask_Held {
+	now := &m.tables.states[m.state]
+	marks := m.slots[kxmask_EchoSlot : kxmask_EchoSlot+len(now.needed)]
+	marks[len(marks)-1] = m.stage.Cursor - now.behind
+	if !now.deferred {
+		marks[0] = marks[1]
+	}
+	return kxmask_Held{Marks: marks, Needed: now.needed}
+}
+
+func (m *kxmask_stepper) Finish() *kxmask_Update {
+	if end := m.tables.states[m.state].end; end != kxmask_RejectAction {
+		return m.update(end)
+	}
+	return nil
+}
+
+func (m *kxmask_stepper) Expects() (next []byte, canEnd bool) {
+	t := m.tables
+	for b, class := range t.classes {
+		if t.steps[m.state*t.width+int(class)].next != ^kxmask_RejectAction {
+			next = append(next, byte(b))
+		}
+	}
+	return next, t.states[m.state].end != kxmask_RejectAction
+}
+
+// The sizes that the printed code relies on to prove its indexes in range.
+const (
+	kxmask_BlockSize  = 2 * kxmask_ReadSize   // the input that it can see at once
+	kxmask_OutputSize = 4 * kxmask_ReadSize   // core.LargeOutput has room beyond it for the constants of one action
+	kxmask_OutputFull = kxmask_OutputSize / 2 // it starts no action beyond this; a scan may still add a round of input
+	kxmask_CodedSlots = 32                    // the slots that it can use
+)
+
+// The input, the output of a round, and the slots, as the printed code sees them.
+type (
+	kxmask_Block  = [kxmask_BlockSize + kxmask_Slack - 1]byte
+	kxmask_Output = [kxmask_LargeOutput]byte
+	kxmask_Slots  = [kxmask_CodedSlots]int
+)
+
+// The slots with a fixed job. A state's marks follow.
+const (
+	kxmask_SpareSlot = 0 // takes the store of a step that has none
+	kxmask_EchoSlot  = 1 // where the input starts that is decided output, but not yet written
+)
+
+// The actions with a fixed number.
+const (
+	kxmask_RejectAction = 0
+	kxmask_BeginAction  = 1
+)
+
+const (
+	// AtCursor stands for core.Cursor in the text of an action, to keep it short.
+	kxmask_AtCursor = -200
+	kxmask_stepFuel = 64
+)
+
+// Tables is one stage of a program: a streaming string transducer.
+type kxmask_Tables struct {
+	Rule      string
+	Classes   string // of each byte
+	Texts     string
+	Registers []string
+	Presets   []string // the registers whose first values are buffers 0, 1 and so on
+	Funcs     []string
+	Slots     int
+	Buffers   int
+
+	// Actions holds lines of numbers: the next state; how many stores there are; the slot and the position of each;
+	// and the fields of each operation.
+	Actions []string
+	// States holds lines of numbers: whether Code has the state; whether it defers its echo; how far behind the
+	// cursor it looks; its action at the end of the input; its action for each class; and for each of its marks,
+	// whether the input from there to the next is needed.
+	States []string
+	// Code does as the tables do, but faster. It stops before any step that it cannot take whole.
+	Code func(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_Block, out *kxmask_Output, kxmask_state int, p, end, o uint) (int, uint, uint)
+
+	once    sync.Once
+	pool    []byte
+	classes [256]byte
+	width   int // of a row of steps
+	actions []kxmask_action
+	states  []kxmask_state
+	steps   []kxmask_step
+}
+
+type kxmask_action struct {
+	to     int
+	update kxmask_Update
+	stores []int32
+}
+
+type kxmask_state struct {
+	coded, deferred bool
+	behind          int
+	end             int
+	needed          []bool // for the marks of stepper.Held
+}
+
+// step is an entry of the table: the next row and a place to store, or the complement of an action's number.
+type kxmask_step struct {
+	next   int32
+	slot   uint8
+	offset int8
+}
+
+func kxmask_numbers(line string) (list []int32) {
+	for _, field := range strings.Fields(line) {
+		n, _ := strconv.Atoi(field)
+		if n < kxmask_Out {
+			n += int(kxmask_Cursor) - kxmask_AtCursor
+		}
+		list = append(list, int32(n))
+	}
+	return list
+}
+
+// decode is put off until the first stream, so that a program that is never run costs nothing.
+func (t *kxmask_Tables) decode() {
+	t.pool = append([]byte(t.Texts), make([]byte, kxmask_ShortCopy)...)
+	copy(t.classes[:], t.Classes)
+	for _, class := range t.classes {
+		t.width = max(t.width, int(class)+1)
+	}
+	for _, line := range t.Actions {
+		t.actions = append(t.actions, kxmask_decodeAction(kxmask_numbers(line)))
+	}
+	var rows []int32
+	for _, line := range t.States {
+		f := kxmask_numbers(line)
+		needed := []bool{false}
+		for _, flag := range f[4+t.width:] {
+			needed = append(needed, flag == 1)
+		}
+		t.states = append(t.states, kxmask_state{f[0] == 1, f[1] == 1, int(f[2]), int(f[3]), append(needed, true)})
+		rows = append(rows, f[4:4+t.width]...)
+	}
+	t.steps = make([]kxmask_step, len(rows))
+	for i, number := range rows {
+		t.steps[i] = t.stepFor(number)
+	}
+}
+
+func kxmask_decodeAction(list []int32) kxmask_action {
+	a := kxmask_action{to: int(list[0]), stores: list[2 : 2+2*list[1]]}
+	u := &a.update
+	for store := a.stores; len(store) > 0; store = store[2:] {
+		for int32(len(u.Marks)) < store[0] {
+			u.Marks = append(u.Marks, int32(len(u.Marks)))
+		}
+		u.Marks = append(u.Marks, store[1])
+	}
+	for f := list[2+len(a.stores):]; len(f) > 0; f = f[5:] {
+		u.Ops = append(u.Ops, kxmask_Op{Kind: kxmask_OpKind(f[0]), Entry: uint8(f[1]), Dst: f[2], A: f[3], B: f[4]})
+	}
+	return a
+}
+
+func (t *kxmask_Tables) stepFor(number int32) kxmask_step {
+	a := &t.actions[number]
+	switch next := int32(a.to * t.width); {
+	case number == kxmask_RejectAction || t.states[a.to].coded || len(a.update.Ops) > 0:
+	case len(a.stores) == 0:
+		return kxmask_step{next, kxmask_SpareSlot, 0}
+	case len(a.stores) == 2 && a.stores[0] < kxmask_CodedSlots && a.stores[1] >= kxmask_Cursor/2:
+		return kxmask_step{next, uint8(a.stores[0]), int8(a.stores[1] - kxmask_Cursor)}
+	}
+	return kxmask_step{next: ^number}
+}
+
+// ShortCopy is the length up to which a text is copied as one fixed piece, without a call.
+const kxmask_ShortCopy = 16
+
+// Apply carries out an update and moves the cursor by length. It is the one evaluator of operations.
+// It reports false if the stream failed, or if the output filled up: the next round then does the rest.
+func (s *kxmask_Stage) Apply(u *kxmask_Update, length int) bool {
+	s.NeedBuffers(int(u.Buffers))
+	for i := s.opsDone; i < len(u.Ops); i++ {
+		op := &u.Ops[i]
+		var text []byte
+		switch op.Kind {
+		case kxmask_PutConst:
+			text = s.Spec.Pool[op.A:op.B]
+		case kxmask_PutSpan:
+			text = s.In[s.Place(op.A):s.Place(op.B)]
+		default:
+			if !s.evaluate(op) {
+				return s.stall(u, i+1, length)
+			}
+			continue
+		}
+		// Most texts are short and fit, and the interpreter spends its time here.
+		if to := s.Destination(op.Dst); len(text) <= kxmask_ShortCopy && cap(*to)-len(*to) >= kxmask_ShortCopy+kxmask_Slack {
+			end := len(*to)
+			*(*[kxmask_ShortCopy]byte)((*to)[end : end+kxmask_ShortCopy]) = [kxmask_ShortCopy]byte(text[:kxmask_ShortCopy])
+			*to = (*to)[:end+len(text)]
+		} else if !s.put(op.Dst, text) {
+			return s.stall(u, i+1, length)
+		}
+	}
+	if s.opsDone > 0 {
+		s.stalled, s.opsDone = nil, 0
+	}
+	marks := s.MarksWithRoom(len(u.Marks))
+	for i, pos := range u.Marks {
+		marks[i] = s.Place(pos)
+	}
+	s.Marks = s.Marks[:len(marks)]
+	s.Cursor += length
 	return true
 }
 
-func (s *kxmask_Stage) do(op *kxmask_operation) bool {
-	var text []byte
-	switch op.kind {
-	case kxmask_PutText:
-		text = s.machine.texts[op.a:op.b]
-	case kxmask_PutSpan:
-		text = s.in[int(s.Slots[op.a])+op.b : int(s.Slots[op.c])+op.d]
-	case kxmask_PutCopy:
-		text = s.Buffers[op.a].text()
-	case kxmask_PutMove:
-		if op.dst >= 0 {
-			return s.join(&s.Buffers[op.dst], &s.Buffers[op.a])
+// evaluate carries out the operations that are too rare to have a place in Apply's loop.
+func (s *kxmask_Stage) evaluate(op *kxmask_Op) bool {
+	switch op.Kind {
+	case kxmask_Copy:
+		return s.put(op.Dst, s.Buffers[op.A].Text())
+	case kxmask_Move:
+		if op.Dst != kxmask_Out {
+			return s.join(&s.Buffers[op.Dst], &s.Buffers[op.A])
 		}
 		// Nothing writes to the buffer before the text is out.
-		text = s.Buffers[op.a].text()
-		s.Buffers[op.a].empty()
+		return s.Write(s.Buffers[op.A].take())
 	case kxmask_Clear:
-		s.Buffers[op.dst].empty()
-		return true
+		s.Buffers[op.Dst].Empty()
 	case kxmask_Swap:
-		s.Buffers[op.dst], s.Buffers[op.a] = s.Buffers[op.a], s.Buffers[op.dst]
-		return true
+		s.Buffers[op.Dst], s.Buffers[op.A] = s.Buffers[op.A], s.Buffers[op.Dst]
 	case kxmask_Apply:
-		return s.call(op.a, &s.Buffers[op.dst])
+		return s.call(op.A, &s.Buffers[op.Dst])
 	case kxmask_Record:
 		return s.record(op)
 	case kxmask_Play:
 		return s.play(op)
-	case kxmask_SetSlot:
-		s.Slots[op.dst] = s.Slots[op.a] + uint(op.b)
-		return true
+	default:
+		s.Err = fmt.Errorf("operation %d has no evaluator", op.Kind)
 	}
-	if op.dst < 0 {
-		return s.write(text)
-	}
-	return s.appendTo(&s.Buffers[op.dst], text)
+	return s.Err == nil
 }
 
-// write appends to the output what fits, and reports whether that was all.
-func (s *kxmask_Stage) write(text []byte) bool {
-	n := copy(s.out[s.written:], text)
-	if s.written, s.unwritten = s.written+n, nil; n < len(text) {
+// stall keeps the rest of an update for the next round, unless the stream has failed.
+func (s *kxmask_Stage) stall(u *kxmask_Update, done, length int) bool {
+	s.stalled, s.opsDone, s.length = u, done, length
+	if s.Err != nil {
+		s.stalled = nil
+	}
+	return false
+}
+
+// MarksWithRoom returns the memory of the marks at a new length, with one more to spare for the interpreter.
+func (s *kxmask_Stage) MarksWithRoom(n int) []int {
+	if n >= cap(s.Marks) {
+		s.Marks = slices.Grow(s.Marks, n+1)
+	}
+	return s.Marks[:n]
+}
+
+// Place returns the index in the window of a position.
+func (s *kxmask_Stage) Place(pos kxmask_Pos) int {
+	if pos >= kxmask_Cursor/2 {
+		return s.Cursor + int(pos-kxmask_Cursor)
+	}
+	return s.Marks[pos]
+}
+
+// Destination returns the memory that an operation appends to.
+func (s *kxmask_Stage) Destination(dst int32) *[]byte {
+	if dst == kxmask_Out {
+		return &s.Out
+	}
+	return &s.Buffers[dst].Memory
+}
+
+func (s *kxmask_Stage) put(dst int32, text []byte) bool {
+	if dst == kxmask_Out {
+		return s.Write(text)
+	}
+	return s.appendTo(&s.Buffers[dst], text)
+}
+
+// Write appends to the output what fits, and reports whether that was all. The next round writes the rest.
+func (s *kxmask_Stage) Write(text []byte) bool {
+	n := copy(s.Out[len(s.Out):cap(s.Out)], text)
+	s.Out, s.unwritten = s.Out[:len(s.Out)+n], nil
+	if n < len(text) {
 		s.unwritten = text[n:]
 	}
 	return n == len(text)
 }
 
 // call replaces a buffer's text by what a function makes of it.
-func (s *kxmask_Stage) call(number int, b *kxmask_Buffer) bool {
+func (s *kxmask_Stage) call(function int32, b *kxmask_Buffer) bool {
 	if s.result == nil {
 		s.result = make([]byte, 0, kxmask_leastBuffer)
 	}
-	argument := b.Memory[b.Head:b.End:b.End]
-	result, err := s.funcs[number](s.result, argument)
+	argument := slices.Clip(b.Text())
+	result, err := s.Spec.Funcs[function](s.result, argument)
 	if err != nil {
-		s.err = fmt.Errorf("function %s failed at byte %d: %w", s.machine.Funcs[number], s.offset(), err)
+		s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
 		return false
 	}
-	s.fuel -= 16 * min(kxmask_stepFuel+len(argument), kxmask_fuelPerRound)
-	b.empty()
+	s.Fuel -= kxmask_StepFuel + 16*min(len(argument), kxmask_FuelPerRound)
+	b.Empty()
 	ok := s.appendTo(b, result)
 	// The next call may be for another stream. The result may be the host's own memory, so it is never reused.
-	if clear(s.result[:min(len(result), cap(s.result))]); len(result) > cap(s.result) && len(result) <= kxmask_readSize {
+	clear(s.result[:min(len(result), cap(s.result))])
+	if len(result) > cap(s.result) && len(result) <= kxmask_ReadSize {
 		s.result = make([]byte, 0, 2*len(result))
 	}
 	return ok
 }
 
-func (s *kxmask_Stage) record(op *kxmask_operation) bool {
-	tape, a := &s.Buffers[op.dst], op.a
-	var text []byte
-	if op.c == kxmask_TapeText {
-		text = s.Buffers[op.a].text()
-		a = len(text)
-		s.Buffers[op.a].empty()
-	}
-	var header [2 + binary.MaxVarintLen64]byte
-	return s.appendTo(tape, append(binary.AppendUvarint(append(header[:0], byte(op.c)), uint64(a)), byte(op.b))) &&
-		s.appendTo(tape, text)
-}
-
-// play works on a row of buffers: the registers, the text for the output, and the open captures, the outermost first.
-func (s *kxmask_Stage) play(op *kxmask_operation) bool {
-	registers := s.Buffers[op.dst:]
-	captures, depth := registers[len(s.machine.Registers):], op.b
-	tape := s.Buffers[op.a].text()
-	s.Buffers[op.a].empty()
-	s.fuel -= 16 * min(len(tape), kxmask_fuelPerRound)
-	for ok := true; len(tape) > 0; {
-		a, n := binary.Uvarint(tape[1:])
-		kind, last, top := tape[0], tape[1+n] == 1, &captures[depth]
-		tape = tape[2+n:]
-		switch {
-		case kind == kxmask_TapeText:
-			ok, tape = s.appendTo(top, tape[:a]), tape[a:]
-		case kind == kxmask_TapePush:
-			depth++
-		case kind == kxmask_TapePop:
-			registers[a].empty()
-			registers[a], *top = *top, registers[a]
-			depth--
-		case kind == kxmask_TapeCall:
-			depth--
-			ok = s.call(int(a), top) && s.join(&captures[depth], top)
-		case last:
-			ok = s.join(top, &registers[a])
-		default:
-			ok = s.appendTo(top, registers[a].text())
-		}
-		if !ok {
-			return false
-		}
-	}
-	return true
-}
-
-// Buffer is text that can grow at both ends: Memory[Head:End].
+// Buffer is text that can grow at both ends. Unless it has no memory, native code may read and write past its end.
 type kxmask_Buffer struct {
-	Memory    []byte
-	Head, End int
+	Memory []byte // ends with the text
+	Head   int    // where the text starts
 }
 
-// leastBuffer is the first size of a buffer.
-const kxmask_leastBuffer = 512
+// A buffer starts with memory from a pool, unless the program has very many.
+const (
+	kxmask_pooledBuffer = 16 << 10
+	kxmask_leastBuffer  = 512
+	kxmask_mostPooled   = 24
+)
 
-func (b *kxmask_Buffer) text() []byte { return b.Memory[b.Head:b.End] }
+var kxmask_pooledBuffers = sync.Pool{New: func() any { return new([kxmask_pooledBuffer]byte) }}
 
-func (b *kxmask_Buffer) empty() { b.Head, b.End = 0, 0 }
+// Text returns what the buffer holds.
+func (b *kxmask_Buffer) Text() []byte { return b.Memory[b.Head:] }
+
+// Empty keeps the memory.
+func (b *kxmask_Buffer) Empty() { b.Memory, b.Head = b.Memory[:0], 0 }
+
+// take empties the buffer, and returns its text, which lasts until the buffer is written again.
+func (b *kxmask_Buffer) take() []byte {
+	text := b.Text()
+	b.Empty()
+	return text
+}
 
 // trim gives up the memory of a large buffer that holds little.
 func (b *kxmask_Buffer) trim(keep int) {
-	if text := b.text(); len(b.Memory) > keep && len(text) < len(b.Memory)/8 {
-		*b = kxmask_Buffer{append([]byte(nil), text...), 0, len(text)}
+	if text := b.Text(); cap(b.Memory) > keep && len(text) < cap(b.Memory)/4 {
+		old := b.Memory
+		*b = kxmask_Buffer{}
+		if len(text) > 0 {
+			b.Memory = append(make([]byte, 0, len(text)+kxmask_Slack), text...)
+		}
+		if cap(old) == kxmask_pooledBuffer {
+			kxmask_pooledBuffers.Put((*[kxmask_pooledBuffer]byte)(old[:kxmask_pooledBuffer]))
+		}
+	}
+}
+
+// NeedBuffers makes sure that there are at least n buffers.
+func (s *kxmask_Stage) NeedBuffers(n int) {
+	for len(s.Buffers) < n {
+		s.Buffers = append(s.Buffers, kxmask_Buffer{})
 	}
 }
 
 // reserve makes room before and after a buffer's text, unless that exceeds the stream's limit.
 func (s *kxmask_Stage) reserve(b *kxmask_Buffer, before, after int) bool {
-	if b.Head >= before && len(b.Memory)-b.End >= after {
+	if b.Head >= before && cap(b.Memory)-len(b.Memory)-kxmask_Slack >= after {
 		return true
 	}
-	if !s.checkHeld(before + after) {
+	if before+after > 0 && !s.checkHeld(before+after) {
 		return false
 	}
-	text := b.text()
+	text := b.Text()
 	size := len(text) + before + after
-	if size > kxmask_readSize {
+	if size > kxmask_ReadSize {
 		// Many large buffers that are used in turn must not add up.
 		for i := range s.Buffers {
-			s.Buffers[i].trim(kxmask_readSize)
+			s.Buffers[i].trim(kxmask_ReadSize)
 		}
 	}
-	spare := max(min(size, s.budget.limit-size), max(kxmask_leastBuffer-size, 0))
+	spare := max(min(size, s.Budget.Limit-size), max(kxmask_leastBuffer-size-kxmask_Slack, 0))
 	head := min(b.Head, spare/2)
 	if before > 0 {
 		head = before + spare/2
 	}
-	memory := make([]byte, size+spare)
-	*b = kxmask_Buffer{memory, head, head + copy(memory[head:], text)}
+	var memory []byte
+	if capacity := size + spare + kxmask_Slack; capacity <= kxmask_pooledBuffer && len(s.Buffers) <= kxmask_mostPooled {
+		memory = kxmask_pooledBuffers.Get().(*[kxmask_pooledBuffer]byte)[:head+len(text)]
+	} else {
+		memory = make([]byte, head+len(text), capacity)
+	}
+	kxmask_CopyInSteps(memory[head:], text)
+	*b = kxmask_Buffer{memory, head}
 	return true
 }
 
@@ -609,25 +1051,55 @@ func (s *kxmask_Stage) appendTo(b *kxmask_Buffer, text []byte) bool {
 	if !s.reserve(b, 0, len(text)) {
 		return false
 	}
-	b.End += copy(b.Memory[b.End:], text)
-	s.fuel -= min(len(text), kxmask_fuelPerRound)
+	end := len(b.Memory)
+	b.Memory = b.Memory[:end+len(text)]
+	kxmask_CopyInSteps(b.Memory[end:], text)
+	s.Fuel -= len(text)
 	return true
 }
 
 // join moves the text of from to the end of to. Copying the shorter keeps repeated prepending linear.
 func (s *kxmask_Stage) join(to, from *kxmask_Buffer) bool {
-	front, back := to.text(), from.text()
+	front, back := to.Text(), from.Text()
 	if len(front) > 0 && len(back) <= max(len(front), kxmask_leastBuffer) {
-		from.empty()
+		from.Empty()
 		return s.appendTo(to, back)
 	}
-	if to.empty(); !s.reserve(from, len(front), 0) {
+	to.Empty()
+	if len(front) > 0 && !s.reserve(from, len(front), 0) {
 		return false
 	}
 	from.Head -= len(front)
-	s.fuel -= min(copy(from.text(), front), kxmask_fuelPerRound)
+	kxmask_CopyInSteps(from.Text(), front)
+	s.Fuel -= len(front)
 	*to, *from = *from, *to
 	return true
+}
+
+// CopyInSteps copies to the same or a lower address, or between different slices.
+// One long copy could not be preempted, and would hold up the garbage collector.
+func kxmask_CopyInSteps(to, from []byte) {
+	const kxmask_step = 256 << 10
+	for len(from) > kxmask_step {
+		copy(to, from[:kxmask_step])
+		to, from = to[kxmask_step:], from[kxmask_step:]
+		goruntime.Gosched()
+	}
+	copy(to, from)
+}
+
+// AppendInSteps is append for texts of any length.
+func kxmask_AppendInSteps(to, from []byte) []byte {
+	if len(to)+len(from) <= kxmask_ReadSize {
+		return append(to, from...)
+	}
+	if cap(to)-len(to) < len(from) {
+		grown := make([]byte, len(to), len(to)+max(len(to), len(from)))
+		kxmask_CopyInSteps(grown, to)
+		to = grown
+	}
+	kxmask_CopyInSteps(to[len(to):len(to)+len(from)], from)
+	return to[:len(to)+len(from)]
 }
 
 // maskRejectError reports input that the program does not match.
@@ -657,7 +1129,8 @@ func (e *maskRejectError) Error() string {
 
 // KleenexRejection is for package kleenex. At the end of the input, found is -1.
 func (e *maskRejectError) KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string) {
-	if found = int(e.Found); e.AtEnd {
+	found = int(e.Found)
+	if e.AtEnd {
 		found = -1
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule
@@ -676,687 +1149,500 @@ func (e *maskLimitError) Error() string {
 // KleenexLimit is for package kleenex.
 func (e *maskLimitError) KleenexLimit() (offset int64) { return e.Offset }
 
-// The sizes that the printed code relies on to prove its indexes in range.
+// Out is the destination that stands for the stage's output. Other destinations are buffers.
+const kxmask_Out = -1
+
+// Pos is a position in the input: the number of a mark, or Cursor plus a distance.
+type kxmask_Pos = int32
+
+// Cursor is the position of the next byte to read.
+const kxmask_Cursor kxmask_Pos = 1 << 30
+
+// Op is one operation on the output or on a buffer.
+type kxmask_Op struct {
+	Kind  kxmask_OpKind
+	Entry uint8 // of a tape; see Note [Tapes]
+	Dst   int32
+	A, B  int32
+}
+
+// Update is what a step does at run time: first the operations, then the assignment of marks.
+type kxmask_Update struct {
+	Ops []kxmask_Op
+	// Marks holds the position of each mark of the next state. They are assigned in order.
+	Marks   []kxmask_Pos
+	Buffers int32 // the operations use only buffers below this number
+}
+
+// OpKind says what an operation does.
+type kxmask_OpKind uint8
+
+// The operations. A new one needs a line here and in Definitions, a case in Stage.Apply or Stage.evaluate, and an
+// entry among the emitters of each back end. A test beside each of those fails until it has one.
 const (
-	kxmask_BlockSize  = 128 << 10 // the input that it can see at once
-	kxmask_OutputSize = 256 << 10
-	kxmask_OutputFull = 128 << 10 // it starts no action beyond this; a scan may still add a round of input
-	kxmask_Slack      = 2048      // after each, for wide loads and stores, and for the constants of one action
-	kxmask_CodedSlots = 32        // the slots that it can use
+	kxmask_PutConst kxmask_OpKind = iota // append a constant to Dst
+	kxmask_PutSpan                       // append a span of the input
+	kxmask_Copy                          // append buffer A
+	kxmask_Move                          // append buffer A, and empty it
+	kxmask_Clear                         // empty Dst
+	kxmask_Swap                          // exchange Dst and buffer A
+	kxmask_Apply                         // replace Dst's text by what function A makes of it
+	kxmask_Record                        // append an entry to the tape in Dst; see Note [Tapes]
+	kxmask_Play                          // carry out and empty the tape in buffer A, with B captures open
+
+	kxmask_OpKinds // how many there are
 )
 
-// Block is the input, as the printed code sees it.
-type kxmask_Block = [kxmask_BlockSize + kxmask_Slack]byte
+// pipeline passes each stage's output to the next. It drains later stages first, so that a stage holds one round's output at most.
+type kxmask_pipeline struct{ links []kxmask_link }
 
-// Output is the output of a round.
-type kxmask_Output = [kxmask_OutputSize + kxmask_Slack]byte
-
-// The slots with a fixed job. A state's marks follow.
-const (
-	kxmask_CursorSlot = 0 // set before each action that is interpreted
-	kxmask_EchoSlot   = 1 // where the input starts that is decided output, but not yet written
-)
-
-// The kinds of operation. Each has a destination (a buffer, or -1 for the output) and four numbers, a to d.
-const (
-	kxmask_PutText  = iota // texts[a:b]
-	kxmask_PutSpan         // the input from slot a plus b to slot c plus d
-	kxmask_PutCopy         // buffer a
-	kxmask_PutMove         // buffer a, which is emptied
-	kxmask_Clear           // empty the destination
-	kxmask_Swap            // exchange it with buffer a
-	kxmask_Apply           // replace its text by what function a makes of it
-	kxmask_Record          // append an entry of kind c, with a and b, to the tape in it
-	kxmask_Play            // carry out the tape in buffer a with b captures open, on the buffers from the destination on
-	kxmask_SetSlot         // the destination is a slot, and gets slot a plus b
-	kxmask_opFields = 6
-)
-
-// The actions with a fixed number.
-const (
-	kxmask_RejectAction = 0
-	kxmask_BeginAction  = 1
-)
-
-// Machine is one stage of a program: a streaming string transducer.
-type kxmask_Machine struct {
-	Rule      string
-	Classes   string // of each byte
-	Texts     string
-	Registers []string
-	Presets   []string // the registers whose first values are buffers 0, 1 and so on
-	Funcs     []string
-	Slots     int
-	Buffers   int
-
-	// Actions holds lines of numbers: the next state, then the fields of each operation.
-	Actions []string
-	// States holds lines of numbers: whether Code has the state; whether it defers its echo; how far behind the
-	// cursor it looks; its action at the end of the input; its action for each class; and for each of its marks,
-	// whether the input from there to the next is needed.
-	States []string
-	// Code does as the tables do, but faster. It stops before any step that it cannot take whole.
-	Code func(s *kxmask_Stage, in *kxmask_Block, out *kxmask_Output, kxmask_state int, p, end, o uint) (int, uint, uint)
-
-	once    sync.Once
-	texts   []byte
-	classes [256]byte
-	width   int // of a row of the table
-	actions []kxmask_action
-	states  []kxmask_state
-	table   []kxmask_step
-}
-
-type kxmask_operation struct{ kind, dst, a, b, c, d int }
-
-type kxmask_action struct {
-	to  int
-	ops []kxmask_operation
-}
-
-type kxmask_state struct {
-	coded, deferred bool
-	behind          int
-	end             int
-	needed          []int
-}
-
-// step is an entry of the table: the next row and a place to store, or the complement of an action's number.
-type kxmask_step struct {
-	next   int32
-	slot   uint8
-	offset int8
-}
-
-func kxmask_numbers(line string) []int {
-	fields := strings.Fields(line)
-	list := make([]int, len(fields))
-	for i, field := range fields {
-		list[i], _ = strconv.Atoi(field)
+// Chain returns the stream that passes the input through the given ones in turn.
+func kxmask_Chain(stages []kxmask_Stream) kxmask_Stream {
+	if len(stages) == 1 {
+		return stages[0]
 	}
-	return list
+	p := new(kxmask_pipeline)
+	for _, stage := range stages {
+		p.links = append(p.links, kxmask_link{stage: stage})
+	}
+	return p
 }
-
-// decode is put off until the first stream, so that a program that is never run costs nothing.
-func (m *kxmask_Machine) decode() {
-	m.texts = []byte(m.Texts)
-	copy(m.classes[:], m.Classes)
-	for _, class := range m.classes {
-		m.width = max(m.width, int(class)+1)
-	}
-	for _, line := range m.Actions {
-		list := kxmask_numbers(line)
-		a := kxmask_action{to: list[0]}
-		for f := list[1:]; len(f) > 0; f = f[kxmask_opFields:] {
-			a.ops = append(a.ops, kxmask_operation{f[0], f[1], f[2], f[3], f[4], f[5]})
-		}
-		m.actions = append(m.actions, a)
-	}
-	rows := make([][]int, len(m.States))
-	for i, line := range m.States {
-		f := kxmask_numbers(line)
-		m.states = append(m.states, kxmask_state{f[0] == 1, f[1] == 1, f[2], f[3], append([]int(nil), f[4+m.width:]...)})
-		rows[i] = f[4 : 4+m.width]
-	}
-	m.table = make([]kxmask_step, 0, len(rows)*m.width)
-	for _, row := range rows {
-		for _, number := range row {
-			m.table = append(m.table, m.stepFor(number))
-		}
-	}
-}
-
-func (m *kxmask_Machine) stepFor(number int) kxmask_step {
-	if a := m.actions[number]; number != kxmask_RejectAction && !m.states[a.to].coded && len(a.ops) <= 1 {
-		next := int32(a.to * m.width)
-		if len(a.ops) == 0 {
-			return kxmask_step{next, kxmask_CursorSlot, 0}
-		}
-		if op := a.ops[0]; op.kind == kxmask_SetSlot && op.dst < kxmask_CodedSlots && op.a == kxmask_CursorSlot && op.b == int(int8(op.b)) {
-			return kxmask_step{next, uint8(op.dst), int8(op.b)}
-		}
-	}
-	return kxmask_step{next: ^int32(number)}
-}
-
-// expected returns the bytes that a state has a step for.
-func (m *kxmask_Machine) expected(from int) []byte {
-	var list []byte
-	for b, class := range m.classes {
-		if m.table[from*m.width+int(class)].next != ^kxmask_RejectAction {
-			list = append(list, byte(b))
-		}
-	}
-	return list
-}
-
-// pipeline passes each stage's output to the next. It drains later stages first, so that a stage holds one block at most.
-type kxmask_pipeline []kxmask_link
 
 // link is a stage, and what it last returned.
 type kxmask_link struct {
-	stage  *kxmask_Stage
+	stage  kxmask_Stream
 	out    []byte // not yet passed on
 	hungry bool
 	err    error
 }
 
-// ended reports whether an error is the normal end of a stream or of a reader, which is never wrapped.
-func kxmask_ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above
-
-// feed gives a hungry stream as much input as it takes, and returns the rest.
-func kxmask_feed(s kxmask_stream, input []byte, last bool) []byte {
-	n := copy(s.Space(len(input)), input)
-	s.Fill(n, last && n == len(input))
-	return input[n:]
-}
-
-func (p kxmask_pipeline) Next() (out []byte, hungry bool, err error) {
-	last := len(p) - 1
+func (p *kxmask_pipeline) Next() (out []byte, hungry bool, err error) {
+	last := len(p.links) - 1
 	i := last
-	for ; i > 0 && p[i].hungry; i-- {
-		before := &p[i-1]
-		if len(before.out) > 0 || kxmask_ended(before.err) {
-			before.out = kxmask_feed(p[i].stage, before.out, kxmask_ended(before.err))
+	for ; i > 0 && p.links[i].hungry; i-- {
+		before := &p.links[i-1]
+		if len(before.out) > 0 || kxmask_Ended(before.err) {
+			before.out = kxmask_Feed(p.links[i].stage, before.out, kxmask_Ended(before.err))
 			break
 		}
 		if before.err != nil {
 			return nil, false, before.err
 		}
 	}
-	l := &p[i]
+	l := &p.links[i]
 	if i == 0 && l.hungry {
 		return nil, true, nil
 	}
-	if l.out, l.hungry, l.err = l.stage.Next(); i < last {
+	l.out, l.hungry, l.err = l.stage.Next()
+	if i < last {
 		return nil, false, nil
 	}
 	return l.out, false, l.err
 }
 
-func (p kxmask_pipeline) Space(want int) []byte { return p[0].stage.Space(want) }
+func (p *kxmask_pipeline) Space(want int) []byte { return p.links[0].stage.Space(want) }
 
-func (p kxmask_pipeline) Fill(n int, end bool) {
-	p[0].stage.Fill(n, end)
-	p[0].hungry = false
+func (p *kxmask_pipeline) Fill(n int, end bool) {
+	p.links[0].stage.Fill(n, end)
+	p.links[0].hungry = false
 }
 
-func (p kxmask_pipeline) Reset(presets map[string]string) {
-	for i, l := range p {
+func (p *kxmask_pipeline) Reset(presets map[string]string) {
+	for i, l := range p.links {
 		l.stage.Reset(presets)
-		p[i] = kxmask_link{stage: l.stage}
+		p.links[i] = kxmask_link{stage: l.stage}
 	}
 }
 
-func (p kxmask_pipeline) Park(idle bool) {
-	for i := range p {
-		p[i].out = nil
-		p[i].stage.Park(idle)
+func (p *kxmask_pipeline) Park(idle bool) {
+	for i := range p.links {
+		p.links[i].out = nil
+		p.links[i].stage.Park(idle)
 	}
 }
 
-// mostEmptyReads is as in package bufio.
-const kxmask_mostEmptyReads = 100
+const (
+	// smallRead is asked for after a read that came back short: the next one may well wait, and must hold little.
+	kxmask_smallRead = kxmask_SmallWindow / 2
+	// mostEmptyReads is as in package bufio.
+	kxmask_mostEmptyReads = 100
+)
 
-// Program is a Kleenex program. It is safe for concurrent use.
-type kxmask_Program struct {
-	fingerprint string
-	machines    []*kxmask_Machine
-	limit       int
-	funcs       map[string]kxmask_function
-	presets     map[string]string
-	streams     *sync.Pool // of streams with this limit and these functions
-	err         error
+var (
+	kxmask_errBadRead  = errors.New("the reader returned an impossible count")
+	kxmask_errBadWrite = errors.New("the writer returned an impossible count")
+)
+
+// Reader transforms the input that it reads.
+type kxmask_Reader struct {
+	lender  kxmask_Lender
+	source  io.Reader
+	stream  kxmask_Stream // nil before the first read and after the last
+	hungry  bool
+	flowing bool // the last read filled its space
+	unread  []byte
+	readErr error
+	err     error // returned once unread is empty
 }
 
-// NewProgram returns the pipeline of the given machines.
-func kxmask_NewProgram(fingerprint string, limit int64, funcs map[string]kxmask_function, machines ...*kxmask_Machine) *kxmask_Program {
-	if limit > math.MaxInt {
-		limit = math.MaxInt
-	}
-	return &kxmask_Program{fingerprint: fingerprint, machines: machines, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
-}
+// Canceller is the part of a context that Transform asks between rounds.
+type kxmask_Canceller interface{ Err() error }
 
-// WithBufferLimit returns a program whose streams may each hold n bytes. If n is not positive, the limit stays.
-func (p *kxmask_Program) WithBufferLimit(n int) *kxmask_Program {
-	with := *p
-	if n > 0 {
-		with.limit, with.streams = n, new(sync.Pool)
-	}
-	return &with
-}
-
-// WithFunc returns a program that calls f for $name(t). The function appends its result for src to dst, and must
-// keep neither. Its error ends the stream, and comes back to the caller for errors.Is and errors.As.
-func (p *kxmask_Program) WithFunc(name string, f func(dst, src []byte) ([]byte, error)) *kxmask_Program {
-	with := *p
-	with.funcs, with.streams = map[string]kxmask_function{}, new(sync.Pool)
-	maps.Copy(with.funcs, p.funcs)
-	with.funcs[name] = f
-	return &with
-}
-
-// WithRegisters returns a program whose runs start with the named registers set, in every stage that has them.
-// A name that is not one of the program's registers makes every run fail.
-func (p *kxmask_Program) WithRegisters(values map[string]string) *kxmask_Program {
-	with := *p
-	with.presets = map[string]string{}
-	maps.Copy(with.presets, p.presets)
-	for name, value := range values {
-		if !slices.ContainsFunc(p.machines, func(m *kxmask_Machine) bool { return slices.Contains(m.Registers, name) }) {
-			with.err = fmt.Errorf("the program has no register %q", name)
-		}
-		with.presets[name] = value
-	}
-	return &with
-}
-
-// Transform reads r to its end and writes the output to w. Before each read, all decided output has been written.
-// The error of r or w comes back unchanged.
-func (p *kxmask_Program) Transform(r io.Reader, w io.Writer) error {
-	s, err := p.acquire()
-	if err != nil {
-		return err
-	}
-	var readErr error
-	for flowing := false; err == nil; {
-		var out []byte
-		var hungry bool
-		out, hungry, err = s.Next()
-		switch failed := kxmask_deliver(w, out); {
-		case failed != nil:
-			p.release(s)
-			return failed
-		case hungry && readErr != nil:
-			err = readErr
-		case hungry:
-			flowing, readErr = kxmask_fill(s, r, flowing)
-		}
-	}
-	if p.release(s); kxmask_ended(err) {
-		return nil
-	}
+// Transform writes the output for r to w. The canceller may be nil.
+func kxmask_Transform(ctx kxmask_Canceller, kxmask_lender kxmask_Lender, r io.Reader, w io.Writer) error {
+	reader := kxmask_Reader{lender: kxmask_lender, source: r}
+	_, err := reader.writeTo(ctx, w)
 	return err
 }
 
-// fill reads once, and reports whether that filled the space. After a short read the next may well wait,
-// and the stream then holds little.
-func kxmask_fill(s kxmask_stream, r io.Reader, flowing bool) (bool, error) {
-	want := kxmask_readSize
-	if !flowing {
-		want = kxmask_smallWindow / 2
-		s.Park(true)
+// step makes unread the next piece of output, which may be empty. It reads only when nothing more is decided.
+func (r *kxmask_Reader) step() {
+	if r.stream == nil {
+		r.stream = r.lender.Acquire()
 	}
-	space := s.Space(want)
+	if r.hungry {
+		if r.readErr != nil {
+			r.err = r.readErr
+			return
+		}
+		r.fill()
+	}
+	r.unread, r.hungry, r.err = r.stream.Next()
+}
+
+func (r *kxmask_Reader) fill() {
+	want := kxmask_ReadSize
+	if !r.flowing {
+		want = kxmask_smallRead
+		r.stream.Park(true)
+	}
+	space := r.stream.Space(want)
 	for range kxmask_mostEmptyReads {
-		n, err := r.Read(space)
+		n, err := r.source.Read(space)
 		if n < 0 || n > len(space) {
-			n, err = 0, errors.New("the reader returned an impossible count")
+			n, err = 0, kxmask_errBadRead
 		}
 		if n > 0 || err != nil {
 			// A reader may use all of the space as scratch, and another stream's reader will see it.
 			clear(space[n:])
-			s.Fill(n, kxmask_ended(err))
-			return n == len(space), err
+			r.stream.Fill(n, kxmask_Ended(err))
+			r.flowing, r.readErr = n == len(space), err
+			return
 		}
 	}
-	return false, io.ErrNoProgress
+	r.readErr = io.ErrNoProgress
 }
 
-// deliver holds a writer to its contract.
-func kxmask_deliver(w io.Writer, text []byte) error {
-	if len(text) == 0 {
-		return nil
+func (r *kxmask_Reader) end(err error) error {
+	if r.stream != nil {
+		r.lender.Release(r.stream)
 	}
-	n, err := w.Write(text)
-	if err == nil && n != len(text) {
-		return io.ErrShortWrite
-	}
+	r.stream, r.unread, r.err = nil, nil, err
 	return err
 }
 
-// Append transforms src as one whole input and appends the output to dst, whose spare capacity must not overlap src.
-// On an error it has appended the output that was decided before it.
-func (p *kxmask_Program) Append(dst, src []byte) ([]byte, error) {
-	s, err := p.acquire()
-	if err != nil {
-		return dst, err
+func (r *kxmask_Reader) Read(p []byte) (int, error) {
+	for len(r.unread) == 0 && r.err == nil && len(p) > 0 {
+		r.step()
 	}
-	for hungry := true; err == nil; {
-		if hungry {
-			src = kxmask_feed(s, src, true)
+	n := copy(p, r.unread)
+	r.unread = r.unread[n:]
+	if len(r.unread) > 0 || r.err == nil {
+		return n, nil
+	}
+	err := r.end(r.err)
+	if n == 0 {
+		return 0, err
+	}
+	return n, nil
+}
+
+// WriteTo writes the rest of the output to w.
+func (r *kxmask_Reader) WriteTo(w io.Writer) (int64, error) { return r.writeTo(nil, w) }
+
+func (r *kxmask_Reader) writeTo(ctx kxmask_Canceller, w io.Writer) (written int64, err error) {
+	for {
+		n, err := kxmask_deliver(w, r.unread)
+		written, r.unread = written+int64(n), nil
+		if err != nil {
+			return written, r.end(err)
 		}
-		var out []byte
-		out, hungry, err = s.Next()
-		dst = append(dst, out...)
-	}
-	if p.release(s); kxmask_ended(err) {
-		return dst, nil
-	}
-	return dst, err
-}
-
-func (p *kxmask_Program) acquire() (kxmask_stream, error) {
-	if p.err != nil {
-		return nil, p.err
-	}
-	s, used := p.streams.Get().(kxmask_stream)
-	if !used {
-		s = p.KleenexOpen(p.limit, nil, nil)
-	}
-	if p.presets != nil {
-		s.Reset(p.presets)
-	}
-	return s, nil
-}
-
-func (p *kxmask_Program) release(s kxmask_stream) {
-	s.Reset(nil)
-	s.Park(false)
-	p.streams.Put(s)
-}
-
-// KleenexFormat is for package kleenex: it says which other methods the value has.
-func (*kxmask_Program) KleenexFormat() int { return 1 }
-
-// KleenexProgram is for package kleenex: it identifies what the code was generated from.
-func (p *kxmask_Program) KleenexProgram() (fingerprint string, states int) {
-	for _, m := range p.machines {
-		states += len(m.States)
-	}
-	return p.fingerprint, states
-}
-
-// KleenexOpen is for package kleenex: it returns a new stream, which adds the input of its stages to read, if not nil.
-func (p *kxmask_Program) KleenexOpen(limit int, funcs map[string]kxmask_function, read *atomic.Int64) kxmask_stream {
-	shared := &kxmask_budget{limit: limit, read: read}
-	stages := make(kxmask_pipeline, len(p.machines))
-	for i, m := range p.machines {
-		m.once.Do(m.decode)
-		s := &kxmask_Stage{Slots: make([]uint, max(m.Slots, kxmask_CodedSlots)), Buffers: make([]kxmask_Buffer, m.Buffers), machine: m, budget: shared}
-		for _, name := range m.Funcs {
-			s.funcs = append(s.funcs, p.find(name, funcs))
+		if r.err == nil && ctx != nil {
+			r.err = ctx.Err()
 		}
-		if len(stages) == 1 {
-			return s
+		if r.err != nil {
+			break
 		}
-		s.number, stages[i].stage = i+1, s
+		r.step()
 	}
-	return stages
+	err = r.end(r.err)
+	if kxmask_Ended(err) {
+		return written, nil
+	}
+	return written, err
 }
 
-// find prefers the given functions to the program's own.
-func (p *kxmask_Program) find(name string, funcs map[string]kxmask_function) kxmask_function {
-	for _, f := range []kxmask_function{funcs[name], p.funcs[name]} {
-		if f != nil {
-			return f
-		}
+// deliver holds a writer to its contract.
+func kxmask_deliver(w io.Writer, p []byte) (int, error) {
+	if len(p) == 0 {
+		return 0, nil
 	}
-	return func(_, _ []byte) ([]byte, error) { return nil, errors.New("it was not given with WithFunc") }
+	n, err := w.Write(p)
+	switch {
+	case n < 0 || n > len(p):
+		return 0, errors.Join(err, kxmask_errBadWrite)
+	case err == nil && n < len(p):
+		return n, io.ErrShortWrite
+	}
+	return n, err
 }
 
-// fuelPerRound bounds the work between two returns from Next. A unit is about the cost of copying a byte.
+// FuelPerRound bounds the work between two returns from Next. A unit is about the cost of copying a byte.
 const (
-	kxmask_fuelPerRound = 4 << 20
-	kxmask_stepFuel     = 64
+	kxmask_FuelPerRound = 4 << 20
+	kxmask_StepFuel     = 512
 )
 
-// stream is one run of a program. Its driver calls Next until that is hungry, then Space and Fill, and so on.
-type kxmask_stream = interface {
-	Next() (out []byte, hungry bool, err error)
-	Space(want int) []byte
-	Fill(n int, end bool)
-	Reset(presets map[string]string)
-	Park(idle bool)
+// Func appends its result for src to dst.
+type kxmask_Func = func(dst, src []byte) ([]byte, error)
+
+// Spec is what a stage's operations refer to. Streams share it.
+type kxmask_Spec struct {
+	Rule      string
+	Number    int    // in a pipeline, from 1; 0 without one
+	Pool      []byte // the constants, and then ShortCopy bytes of padding
+	Registers int
+	Presets   []string // the registers whose first values are buffers 0, 1 and so on
+	FuncNames []string
+	Funcs     []kxmask_Func
 }
 
-// function appends its result for src to dst.
-type kxmask_function = func(dst, src []byte) ([]byte, error)
-
-// budget is what the stages of a stream share.
-type kxmask_budget struct {
-	limit, held int
-	read        *atomic.Int64 // or nil
+// Budget is the memory that the stages of one stream share.
+type kxmask_Budget struct {
+	Limit int
+	held  int
 }
 
-// Stage is the stream of one machine.
+// Machine knows which state a stage is in, and takes its transitions.
+type kxmask_Machine interface {
+	// Begin enters the first state, and returns the update that leads there.
+	Begin() *kxmask_Update
+	// Advance takes transitions until the cursor is at stop, or the stage cannot go on.
+	Advance(stop int)
+	// Finish returns the update for the end of the input, or nil if the input cannot end here.
+	Finish() *kxmask_Update
+	// Expects returns the bytes that can come next, and whether the input can end.
+	Expects() (next []byte, canEnd bool)
+	// Held returns the earlier input that the state needs. It is not called within an update.
+	Held() kxmask_Held
+}
+
+// Stage is the Stream of one transducer: all its memory, but for the state, which its Machine has.
 type kxmask_Stage struct {
-	Slots   []uint // places in the window
+	kxmask_Window
+	Machine kxmask_Machine
+	Spec    *kxmask_Spec
+	Budget  *kxmask_Budget
+
+	Marks   []int // indexes in the window
 	Buffers []kxmask_Buffer
+	Out     []byte // of this round
+	Fuel    int    // left for this round
+	Err     error
 
-	machine *kxmask_Machine
-	number  int // from 1, or 0 without a pipeline
-	funcs   []kxmask_function
-	budget  *kxmask_budget
-	held    int
-	presets map[string]string
-
-	state    int
+	presets  map[string]string
 	begun    bool
 	ending   bool // there will be no more input
-	finished bool // the action for the end of the input has begun
-	err      error
+	finished bool // the update for the end of the input has begun
 
-	in          []byte // the window: the unread input, and the earlier input that spans point to
-	small       []byte
-	cursor, end int
-	dirty       int   // the bytes of the window from here on have never held input
-	base        int64 // the offset in the stream of in[cursor], less cursor
-	counted     int   // lines are counted up to here
-	lines       int64
-	lineStart   int64
-
-	out     *kxmask_Output
-	written int
-	fuel    int
-	result  []byte // of a function
-
-	// When the output is full in the middle of an action, the rest waits here.
+	// When the output is full in the middle of an update, the rest waits here.
 	unwritten []byte
-	stalled   bool
-	undone    []kxmask_operation
+	stalled   *kxmask_Update
+	opsDone   int
 	length    int
+
+	result []byte // of a function
+	held   int    // this stage's part of the budget
 }
 
-var kxmask_outputs = sync.Pool{New: func() any { return new(kxmask_Output) }}
+// The memory for the output of a round has one of two sizes.
+const (
+	kxmask_smallOutput = 4 * kxmask_SmallWindow
+	kxmask_LargeOutput = 4*kxmask_ReadSize + 2048
+)
 
-func (s *kxmask_Stage) Next() (out []byte, hungry bool, err error) {
-	if s.out == nil {
-		s.out = kxmask_outputs.Get().(*kxmask_Output)
+var (
+	kxmask_smallOutputs = sync.Pool{New: func() any { return new([kxmask_smallOutput]byte) }}
+	kxmask_largeOutputs = sync.Pool{New: func() any { return new([kxmask_LargeOutput]byte) }}
+)
+
+func (s *kxmask_Stage) takeOutput() {
+	large := s.Wide || s.End-s.Cursor > kxmask_SmallWindow || len(s.unwritten) > 0
+	switch {
+	case large && cap(s.Out) < kxmask_LargeOutput:
+		s.dropOutput()
+		s.Out = kxmask_largeOutputs.Get().(*[kxmask_LargeOutput]byte)[:]
+	case s.Out == nil:
+		s.Out = kxmask_smallOutputs.Get().(*[kxmask_smallOutput]byte)[:]
 	}
-	s.written, s.fuel = 0, kxmask_fuelPerRound
-	if s.resume() {
+}
+
+func (s *kxmask_Stage) dropOutput() {
+	switch out := s.Out[:cap(s.Out)]; len(out) {
+	case kxmask_smallOutput:
+		kxmask_smallOutputs.Put((*[kxmask_smallOutput]byte)(out))
+	case kxmask_LargeOutput:
+		kxmask_largeOutputs.Put((*[kxmask_LargeOutput]byte)(out))
+	}
+	s.Out = nil
+}
+
+// Next is that of Stream.
+func (s *kxmask_Stage) Next() (out []byte, hungry bool, err error) {
+	s.takeOutput()
+	return s.Round()
+}
+
+// Round is Next with whatever memory Out has.
+func (s *kxmask_Stage) Round() (out []byte, hungry bool, err error) {
+	s.Out, s.Fuel = s.Out[:0], kxmask_FuelPerRound
+	if s.Err == nil && s.resume() {
 		s.advance()
 	}
-	if out = s.out[:s.written:s.written]; s.busy() {
-		return out, false, nil
+	if s.Busy() {
+		return slices.Clip(s.Out), false, nil
 	}
-	return out, s.err == nil && s.cursor == s.end && !s.ending, s.err
+	return slices.Clip(s.Out), s.Err == nil && s.Cursor == s.End && !s.ending, s.Err
 }
 
-// busy reports whether the output was full before all that is decided had been written.
-func (s *kxmask_Stage) busy() bool { return s.stalled || len(s.unwritten) > 0 }
+// Busy reports whether the output was full before all that is decided had been written.
+func (s *kxmask_Stage) Busy() bool { return s.stalled != nil || len(s.unwritten) > 0 }
 
-// resume finishes what was begun, and reports whether the stream can go on.
+// CanGoOn reports whether the round may take another transition. If so, the output is less than half full.
+func (s *kxmask_Stage) CanGoOn() bool {
+	return s.Err == nil && !s.Busy() && s.Fuel > 0 && len(s.Out) < cap(s.Out)/2
+}
+
+// resume finishes what was begun, and reports whether it could.
 func (s *kxmask_Stage) resume() bool {
-	if len(s.unwritten) > 0 && !s.write(s.unwritten) || s.err != nil {
+	if !s.begun {
+		s.begun = true
+		first := s.Machine.Begin()
+		s.NeedBuffers(len(s.Spec.Presets))
+		for i, name := range s.Spec.Presets {
+			if b, value := &s.Buffers[i], s.presets[name]; s.reserve(b, 0, len(value)) {
+				b.Memory = append(b.Memory, value...)
+			}
+		}
+		return s.Err == nil && s.Apply(first, 0)
+	}
+	if len(s.unwritten) > 0 && !s.Write(s.unwritten) {
 		return false
 	}
-	if s.begun {
-		return !s.stalled || s.apply(s.undone, s.length)
-	}
-	s.begun = true
-	for i, name := range s.machine.Presets {
-		b, value := &s.Buffers[i], s.presets[name]
-		if !s.reserve(b, 0, len(value)) {
-			return false
-		}
-		b.End += copy(b.Memory[b.End:], value)
-	}
-	return s.apply(s.machine.actions[kxmask_BeginAction].ops, 0)
+	return s.stalled == nil || s.Apply(s.stalled, s.length)
 }
 
 func (s *kxmask_Stage) advance() {
 	if s.finished {
-		s.err = io.EOF
+		s.Err = io.EOF
 		return
 	}
-	if len(s.in) < len(kxmask_Block{}) && s.cursor < s.end {
-		s.widen()
-	}
-	m, start, rejected := s.machine, s.cursor, false
 	// Reading a quarter of the limit at a time keeps the limit true to within that.
-	stop := start + min(s.end-start, min(kxmask_readSize, s.budget.limit/4+1))
-	for s.cursor < stop && s.written < kxmask_OutputFull && s.fuel > 0 {
-		if m.states[s.state].coded {
-			s.runCode(stop)
-		}
-		number, ok := s.walk(stop)
-		if rejected = ok && number == kxmask_RejectAction; rejected || !ok {
-			break
-		}
-		a := &m.actions[number]
-		if s.state, s.fuel = a.to, s.fuel-kxmask_stepFuel; !s.apply(a.ops, 1) {
-			break
-		}
-	}
-	if s.budget.read != nil {
-		s.budget.read.Add(int64(s.cursor - start))
-	}
+	most := min(min(kxmask_ReadSize, cap(s.Out)/4), s.Budget.Limit/4+1)
+	s.Machine.Advance(s.Cursor + min(s.End-s.Cursor, most))
 	switch {
-	case s.err != nil || s.busy() || !s.writeEcho():
-	case rejected:
-		s.reject()
-	case s.cursor == s.end && s.ending:
+	case s.Err != nil || s.Busy():
+	case s.Cursor == s.End && s.ending:
 		s.finish()
 	default:
 		s.checkHeld(0)
 	}
 }
 
-// runCode shows the printed code the block of the window around the cursor.
-func (s *kxmask_Stage) runCode(stop int) {
-	base := max(stop-(kxmask_BlockSize-1), 0) // the window has a block from here: its last bytes are never input
-	s.shiftSlots(-base)
-	next, p, o := s.machine.Code(s, (*kxmask_Block)(s.in[base:]), s.out, s.state, uint(s.cursor-base), uint(stop-base), uint(s.written))
-	s.shiftSlots(base)
-	s.state, s.cursor, s.written = next, base+int(p), int(o)
-}
-
-// shiftSlots wraps a place before the block around to a large number, which the printed code leaves to the tables.
-func (s *kxmask_Stage) shiftSlots(by int) {
-	if by != 0 {
-		for i := range s.Slots[:kxmask_CodedSlots] {
-			s.Slots[i] += uint(by)
-		}
-	}
-}
-
-// walk steps the table up to stop, or to a step that needs an action. It has no branch that depends on other steps.
-func (s *kxmask_Stage) walk(stop int) (number int, ok bool) {
-	m := s.machine
-	in, table, slots := s.in[:stop], m.table, (*[kxmask_CodedSlots]uint)(s.Slots)
-	row, p := uint(s.state*m.width), uint(s.cursor)
-	for ; p < uint(len(in)); p++ {
-		entry := &table[row+uint(m.classes[in[p]])]
-		if entry.next < 0 {
-			number, ok = int(^entry.next), true
-			break
-		}
-		slots[entry.slot%kxmask_CodedSlots] = p + uint(entry.offset)
-		row = uint(entry.next)
-	}
-	if int(p) != s.cursor {
-		s.state, s.cursor = int(uint32(row)/uint32(m.width)), int(p)
-	}
-	return number, ok
-}
-
-// front returns the first place that a span of the state can start at.
-func (s *kxmask_Stage) front() int {
-	if now := &s.machine.states[s.state]; len(now.needed) == 0 {
-		return s.cursor - now.behind
-	}
-	return int(s.Slots[kxmask_EchoSlot+1])
-}
-
-// writeEcho writes the echo that the state has deferred, and reports whether all of it fitted.
-func (s *kxmask_Stage) writeEcho() bool {
-	if !s.machine.states[s.state].deferred {
-		return true
-	}
-	text := s.in[s.Slots[kxmask_EchoSlot]:s.front()]
-	s.Slots[kxmask_EchoSlot] = uint(s.front())
-	return s.write(text)
-}
-
 func (s *kxmask_Stage) finish() {
-	if end := s.machine.states[s.state].end; end == kxmask_RejectAction {
-		s.reject()
-	} else if s.finished = true; s.apply(s.machine.actions[end].ops, 0) {
-		s.err = io.EOF
+	last := s.Machine.Finish()
+	if last == nil {
+		s.Reject()
+		return
+	}
+	s.finished = true
+	if s.Apply(last, 0) {
+		s.Err = io.EOF
 	}
 }
 
-func (s *kxmask_Stage) reject() {
-	s.countLines()
-	m := s.machine
-	err := &maskRejectError{
-		Offset: s.offset(), Line: s.lines + 1, Column: s.offset() - s.lineStart + 1,
-		AtEnd: s.cursor == s.end, Expected: m.expected(s.state), CanEnd: m.states[s.state].end != kxmask_RejectAction,
-	}
+// Reject ends the stream, as no match can continue at the cursor.
+func (s *kxmask_Stage) Reject() {
+	err := &maskRejectError{Offset: s.Offset(), AtEnd: s.Cursor == s.End}
+	err.Line, err.Column = s.LineAndColumn()
+	err.Expected, err.CanEnd = s.Machine.Expects()
 	if !err.AtEnd {
-		err.Found = s.in[s.cursor]
+		err.Found = s.In[s.Cursor]
 	}
-	if s.number > 0 {
-		err.Stage, err.Rule = s.number, m.Rule
+	if s.Spec.Number > 0 {
+		err.Stage, err.Rule = s.Spec.Number, s.Spec.Rule
 	}
-	s.err = err
+	s.Err = err
+}
+
+func (s *kxmask_Stage) heldInput() kxmask_Held {
+	if !s.begun {
+		return kxmask_Held{}
+	}
+	return s.Machine.Held()
 }
 
 // checkHeld ends the stream unless it may hold so many more bytes.
 func (s *kxmask_Stage) checkHeld(more int) bool {
-	others := s.budget.held - s.held
+	others := s.Budget.held - s.held
 	s.held = 0
 	for i := range s.Buffers {
-		s.held += len(s.Buffers[i].text())
+		s.held += len(s.Buffers[i].Text())
 	}
-	// Within an action, the slots are not yet the state's. The input is counted again when it is done.
+	// Within an update, the marks are not yet the state's. The input is counted again when it is done.
 	if more == 0 {
-		s.held += s.retained()
+		s.held += s.Retained(s.heldInput())
 	}
-	if s.budget.held = others + s.held; more > s.budget.limit-s.budget.held {
-		s.err = &maskLimitError{Max: int64(s.budget.limit), Offset: s.offset()}
+	s.Budget.held = others + s.held
+	if more > s.Budget.Limit-s.Budget.held {
+		s.Err = &maskLimitError{Max: int64(s.Budget.Limit), Offset: s.Offset()}
 	}
-	return s.err == nil
+	return s.Err == nil
 }
 
+// Space is that of Stream.
+func (s *kxmask_Stage) Space(want int) []byte {
+	return s.MakeSpace(s.heldInput(), want, s.Budget.Limit)
+}
+
+// Fill is that of Stream.
 func (s *kxmask_Stage) Fill(n int, end bool) {
-	s.end, s.ending = s.end+n, end
-	s.dirty = max(s.dirty, s.end)
+	s.Extend(n)
+	s.ending = end
 }
 
+// Reset is that of Stream.
 func (s *kxmask_Stage) Reset(presets map[string]string) {
-	s.resetWindow()
+	s.Rewind()
 	for i := range s.Buffers {
-		s.Buffers[i].empty()
+		s.Buffers[i].Empty()
 	}
-	s.budget.held -= s.held
-	s.presets, s.begun, s.ending, s.finished, s.err = presets, false, false, false, nil
-	s.state, s.unwritten, s.stalled, s.held = 0, nil, false, 0
+	s.Budget.held -= s.held
+	s.presets, s.begun, s.ending, s.finished, s.Err = presets, false, false, false, nil
+	s.Marks, s.unwritten, s.stalled, s.opsDone, s.held = s.Marks[:0], nil, nil, 0, 0
 }
 
+// Park is that of Stream.
 func (s *kxmask_Stage) Park(idle bool) {
-	keep := kxmask_readSize
+	keep := kxmask_ReadSize
 	if idle {
-		keep = kxmask_smallWindow / 4
-		if s.out != nil {
-			kxmask_outputs.Put(s.out)
-			s.out = nil
-		}
+		keep = kxmask_SmallWindow / 4
 	}
-	if len(s.in) > len(kxmask_Block{}) || idle && len(s.in) > kxmask_smallWindow {
-		s.makeSpace(1, idle)
+	if idle || cap(s.Out) > kxmask_smallOutput && !s.Wide {
+		s.dropOutput()
+	}
+	if len(s.In) > kxmask_LargeWindow || len(s.In) > kxmask_SmallWindow && (idle || !s.Wide) {
+		s.Shrink(s.heldInput(), s.Budget.Limit)
 	}
 	for i := range s.Buffers {
 		s.Buffers[i].trim(keep)
@@ -1366,119 +1652,296 @@ func (s *kxmask_Stage) Park(idle bool) {
 	}
 }
 
+// Stream is one run of a program. Its driver calls Next until that is hungry, then Space and Fill, and so on.
+// Stored generated files have these very methods, so they never change: a further ability is a further interface.
+type kxmask_Stream = interface {
+	// Next does a bounded amount of work, and returns output that is valid until the next call of any method.
+	// If hungry, all decided output has been returned. At the end err is io.EOF. An error can come with output.
+	Next() (out []byte, hungry bool, err error)
+	// Space returns room for input: at least a byte, and about as much as is wanted, up to ReadSize.
+	// It is called on a hungry or a new stream.
+	Space(want int) []byte
+	// Fill says that the first n bytes of that room are input, and whether they are the last.
+	Fill(n int, end bool)
+	// Reset makes the stream new, with the given values in registers.
+	Reset(presets map[string]string)
+	// Park gives up the memory that a hungry or a new stream can do without. An idle one gives up more.
+	Park(idle bool)
+}
+
+// Lender lends the streams of a program.
+type kxmask_Lender interface {
+	Acquire() kxmask_Stream
+	Release(kxmask_Stream)
+}
+
+// Ended reports whether an error is the normal end of a stream or of a reader, which is never wrapped.
+func kxmask_Ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above
+
+// Feed gives a hungry stream as much input as it takes, and returns the rest.
+func kxmask_Feed(s kxmask_Stream, input []byte, last bool) []byte {
+	n := copy(s.Space(len(input)), input)
+	s.Fill(n, last && n == len(input))
+	return input[n:]
+}
+
+// AppendOutput appends the output for the whole input src to dst. On an error, that is the output decided before it.
+func kxmask_AppendOutput(kxmask_lender kxmask_Lender, dst, src []byte) (_ []byte, err error) {
+	s := kxmask_lender.Acquire()
+	for hungry := true; err == nil; {
+		if hungry {
+			src = kxmask_Feed(s, src, true)
+		}
+		var out []byte
+		out, hungry, err = s.Next()
+		dst = kxmask_AppendInSteps(dst, out)
+	}
+	kxmask_lender.Release(s)
+	if kxmask_Ended(err) {
+		return dst, nil
+	}
+	return dst, err
+}
+
+// The kinds of entry.
 const (
-	// readSize is the most input that is read at once, and that a round takes.
-	kxmask_readSize = 64 << 10
-	// smallWindow is what a stream keeps while it waits for little input.
-	kxmask_smallWindow = 4 << 10
+	kxmask_TapeText  = iota // the text moved out of buffer A
+	kxmask_TapePush         // open a capture
+	kxmask_TapePop          // close it into register A
+	kxmask_TapeWrite        // write register A; B is 1 if nothing reads that value again
+	kxmask_TapeCall         // close a capture and write what function A makes of it
 )
 
-// blocks holds only zeros: a reader sees the memory that it is asked to fill.
-var kxmask_blocks = sync.Pool{New: func() any { return new(kxmask_Block) }}
+func (s *kxmask_Stage) record(op *kxmask_Op) bool {
+	tape := &s.Buffers[op.Dst]
+	var text []byte
+	a := uint64(op.A)
+	if op.Entry == kxmask_TapeText {
+		text = s.Buffers[op.A].take()
+		a = uint64(len(text))
+	}
+	var header [2 + binary.MaxVarintLen64]byte
+	return s.appendTo(tape, append(binary.AppendUvarint(append(header[:0], op.Entry), a), byte(op.B))) && s.appendTo(tape, text)
+}
 
-func (s *kxmask_Stage) offset() int64 { return s.base + int64(s.cursor) }
+func (s *kxmask_Stage) play(op *kxmask_Op) bool {
+	registers := s.Buffers[op.Dst:]
+	captures, depth := registers[s.Spec.Registers:], op.B
+	tape := s.Buffers[op.A].take()
+	s.Fuel -= 16 * min(len(tape), kxmask_FuelPerRound)
+	for ok := true; len(tape) > 0; {
+		a, n := binary.Uvarint(tape[1:])
+		kind, last, top := tape[0], tape[1+n] == 1, &captures[depth]
+		tape = tape[2+n:]
+		switch {
+		case kind == kxmask_TapeText:
+			ok, tape = s.appendTo(top, tape[:a]), tape[a:]
+		case kind == kxmask_TapePush:
+			depth++
+		case kind == kxmask_TapePop:
+			registers[a].Empty()
+			registers[a], *top = *top, registers[a]
+			depth--
+		case kind == kxmask_TapeCall:
+			depth--
+			ok = s.call(int32(a), top) && s.join(&captures[depth], top)
+		case last:
+			ok = s.join(top, &registers[a])
+		default:
+			ok = s.appendTo(top, registers[a].Text())
+		}
+		if !ok {
+			return false
+		}
+	}
+	return true
+}
+
+const (
+	// ReadSize is the most input that is read at once, and that a round takes.
+	kxmask_ReadSize = 64 << 10
+	// Slack is how far wide loads and stores may reach past the end of the input, of a buffer or of the output.
+	kxmask_Slack = 192
+	// SmallWindow is what a stream keeps while little input comes.
+	kxmask_SmallWindow = 4 << 10
+	// LargeWindow is what it has while input flows.
+	kxmask_LargeWindow = 2*kxmask_ReadSize + kxmask_Slack
+)
+
+// LargeWindows holds only zeros: a reader sees the memory that it is asked to fill.
+var kxmask_LargeWindows = sync.Pool{New: func() any { return new([kxmask_LargeWindow]byte) }}
+
+// Window holds the unread input of a stream, and the earlier input that is still needed.
+type kxmask_Window struct {
+	In          []byte // ends in Slack bytes that are never input
+	Cursor, End int    // the unread input lies between them
+	Uncounted   bool   // lines are not counted, which can save a tenth of the time
+	Wide        bool   // its user will Widen it, so that a large window is best kept
+
+	dirty int // the bytes from here on have never held input
+	small []byte
+
+	base      int64 // the offset in the stream of In[Cursor], less Cursor
+	counted   int   // lines are counted up to here
+	lines     int64
+	lineStart int64
+}
+
+// Held names the input before the cursor that is still needed. For `~/a+/ /b+/ "!" | /a+b+c/`, after aabb,
+// the marks are 0 and 2, and both pieces are needed. Without the second alternative, only bb would be.
+type kxmask_Held struct {
+	Marks  []int  // ascending indexes in the window, which it updates when it moves the input
+	Needed []bool // for each mark, whether the input from there to the next mark, or to the cursor, must be kept
+}
+
+// Offset returns how much input has been read.
+func (w *kxmask_Window) Offset() int64 { return w.base + int64(w.Cursor) }
+
+// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
+func (w *kxmask_Window) LineAndColumn() (line, column int64) {
+	if w.Uncounted {
+		return 0, 0
+	}
+	w.countLines()
+	return w.lines + 1, w.Offset() - w.lineStart + 1
+}
 
 // countLines is put off until the input is dropped, so that a single record never pays for it.
-func (s *kxmask_Stage) countLines() {
-	read := s.in[s.counted:s.cursor]
+func (w *kxmask_Window) countLines() {
+	if w.Uncounted {
+		return
+	}
+	read := w.In[w.counted:w.Cursor]
 	if n := bytes.Count(read, []byte{'\n'}); n > 0 {
-		s.lines += int64(n)
-		s.lineStart = s.base + int64(s.counted+bytes.LastIndexByte(read, '\n')+1)
+		w.lines += int64(n)
+		w.lineStart = w.base + int64(w.counted+kxmask_lastNewline(read)+1)
 	}
-	s.counted = s.cursor
+	w.counted = w.Cursor
 }
 
-// gap returns the part of the input from a mark to the next that is needed: all or nothing.
-func (s *kxmask_Stage) gap(now *kxmask_state, mark int) []byte {
-	if now.needed[mark] == 0 {
+// lastNewline is bytes.LastIndexByte, which takes a byte at a time, made fast for long lines.
+func kxmask_lastNewline(text []byte) int {
+	const kxmask_step = 128
+	for len(text) > kxmask_step && bytes.IndexByte(text[len(text)-kxmask_step:], '\n') < 0 {
+		text = text[:len(text)-kxmask_step]
+	}
+	return bytes.LastIndexByte(text, '\n')
+}
+
+// kept returns the part of the input from a mark to the next that is needed: all or nothing.
+func (w *kxmask_Window) kept(held kxmask_Held, mark int) []byte {
+	switch {
+	case !held.Needed[mark]:
 		return nil
+	case mark+1 < len(held.Marks):
+		return w.In[held.Marks[mark]:held.Marks[mark+1]]
 	}
-	if mark+1 < len(now.needed) {
-		return s.in[s.Slots[kxmask_EchoSlot+1+mark]:s.Slots[kxmask_EchoSlot+2+mark]]
-	}
-	return s.in[s.Slots[kxmask_EchoSlot+1+mark] : s.cursor-now.behind]
+	return w.In[held.Marks[mark]:w.Cursor]
 }
 
-// retained returns how much of the input that has been read must be kept.
-func (s *kxmask_Stage) retained() int {
-	now := &s.machine.states[s.state]
-	n := now.behind
-	for mark := range now.needed {
-		n += len(s.gap(now, mark))
+// Retained returns how much of the input that has been read must be kept.
+func (w *kxmask_Window) Retained(held kxmask_Held) (n int) {
+	for mark := range held.Marks {
+		n += len(w.kept(held, mark))
 	}
 	return n
 }
 
-func (s *kxmask_Stage) Space(want int) []byte {
-	s.makeSpace(min(max(want, 1), kxmask_readSize), len(s.in) < len(kxmask_Block{}))
-	end := len(s.in)
-	if end > kxmask_smallWindow {
-		end = min(s.end+kxmask_readSize, end-kxmask_Slack-1)
+// MakeSpace returns room for about as much input as is wanted. All input must have been read.
+// It drops what is no longer needed, and grows in smaller steps near the limit.
+func (w *kxmask_Window) MakeSpace(held kxmask_Held, want, limit int) []byte {
+	want = min(max(want, 1), kxmask_ReadSize)
+	if w.End > 0 || len(w.In) != kxmask_SmallWindow || want > kxmask_SmallWindow-kxmask_Slack {
+		w.resize(held, want, limit, !w.Wide || len(w.In) < kxmask_LargeWindow)
 	}
-	return s.in[s.end:end:end]
+	end := min(w.End+kxmask_ReadSize, len(w.In)-kxmask_Slack)
+	return w.In[w.End:end:end]
 }
 
-// makeSpace drops the input that is no longer needed, and moves to a window of the right size.
-func (s *kxmask_Stage) makeSpace(want int, preferSmall bool) {
-	s.countLines()
-	kept := s.retained()
-	switch need := kept + want + kxmask_Slack + 1; {
-	case kept+want <= kxmask_smallWindow && preferSmall:
-		if s.small == nil {
-			s.small = make([]byte, kxmask_smallWindow)
+// Shrink moves to the smallest window that holds what is needed. All input must have been read.
+func (w *kxmask_Window) Shrink(held kxmask_Held, limit int) { w.resize(held, 1, limit, true) }
+
+// Extend says that the first n bytes of the room are input.
+func (w *kxmask_Window) Extend(n int) {
+	w.End += n
+	w.dirty = max(w.dirty, w.End)
+}
+
+func (w *kxmask_Window) resize(held kxmask_Held, want, limit int, preferSmall bool) {
+	w.countLines()
+	kept := w.Retained(held)
+	switch need := kept + want + kxmask_Slack; {
+	case need <= kxmask_SmallWindow && preferSmall:
+		if w.small == nil {
+			w.small = make([]byte, kxmask_SmallWindow)
 		}
-		s.moveTo(s.small)
-	case need <= len(kxmask_Block{}) && len(s.in) != len(kxmask_Block{}):
-		s.moveTo(kxmask_blocks.Get().(*kxmask_Block)[:])
-	case need <= len(kxmask_Block{}):
-		s.moveTo(s.in)
-	case need > len(s.in) || need+kept/4 > len(s.in) && s.end+need-kept > len(s.in) || need < len(s.in)/8:
-		s.moveTo(make([]byte, need+max(min(kept, s.budget.limit-kept), kept/4)))
-	case s.end+need-kept > len(s.in):
-		s.moveTo(s.in)
+		w.moveTo(w.small, 0, held)
+	case need <= kxmask_LargeWindow && len(w.In) != kxmask_LargeWindow:
+		w.moveTo(kxmask_LargeWindows.Get().(*[kxmask_LargeWindow]byte)[:], 0, held)
+	case need <= kxmask_LargeWindow:
+		w.moveTo(w.In, w.alignment(held, kept, kxmask_LargeWindow-need), held)
+	case need > len(w.In) || need+kept/4 > len(w.In) && w.End+need-kept > len(w.In) || need < len(w.In)/8:
+		w.moveTo(make([]byte, need+max(min(kept, limit-kept), kept/4)), 0, held)
+	case w.End+need-kept > len(w.In):
+		w.moveTo(w.In, 0, held)
 	}
 }
 
-// moveTo packs the input that a hungry stream needs at the start of a window.
-func (s *kxmask_Stage) moveTo(to []byte) {
-	now, end := &s.machine.states[s.state], 0
-	for mark := range now.needed {
-		gap := s.gap(now, mark)
-		s.Slots[kxmask_EchoSlot+1+mark] = uint(end)
-		end += copy(to[end:], gap)
+// alignment returns where to put the kept input, if there is room, so that the next read lies in its cache lines
+// as it does in a file. The system copies faster that way.
+func (w *kxmask_Window) alignment(held kxmask_Held, kept, room int) int {
+	const line = 64
+	start := int((w.Offset() - int64(kept)) % line)
+	if start > room || len(held.Marks) > 0 && start > held.Marks[0] {
+		return 0
 	}
-	end += copy(to[end:], s.in[s.cursor-now.behind:s.cursor])
-	if len(s.in) == 0 || &to[0] != &s.in[0] {
-		if s.wipe(); len(s.in) == len(kxmask_Block{}) {
-			kxmask_blocks.Put((*kxmask_Block)(s.in))
+	return start
+}
+
+// moveTo packs the input that must be kept, from the given index on.
+func (w *kxmask_Window) moveTo(to []byte, end int, held kxmask_Held) {
+	moved := len(w.In) == 0 || &to[0] != &w.In[0]
+	for mark, from := range held.Marks {
+		text := w.kept(held, mark)
+		if moved || from != end {
+			kxmask_CopyInSteps(to[end:], text)
 		}
-		s.in = to
+		held.Marks[mark] = end
+		end += len(text)
 	}
-	s.base += int64(s.cursor - end)
-	s.cursor, s.end, s.counted, s.dirty = end, end, end, max(s.dirty, end)
-	s.Slots[kxmask_EchoSlot] = uint(s.front())
+	if moved {
+		w.wipe()
+		if len(w.In) == kxmask_LargeWindow {
+			kxmask_LargeWindows.Put((*[kxmask_LargeWindow]byte)(w.In))
+		}
+		w.In = to
+	}
+	w.base += int64(w.Cursor - end)
+	w.Cursor, w.End, w.counted, w.dirty = end, end, end, max(w.dirty, end)
 }
 
-// widen moves from the small window to a block, which the printed code needs.
-func (s *kxmask_Stage) widen() {
-	block := kxmask_blocks.Get().(*kxmask_Block)
-	copy(block[:], s.in[:s.end])
-	s.wipe()
-	s.in, s.dirty = block[:], s.end
+// Widen moves from the small window to a large one, and keeps every index.
+func (w *kxmask_Window) Widen() {
+	large := kxmask_LargeWindows.Get().(*[kxmask_LargeWindow]byte)
+	copy(large[:], w.In[:w.End])
+	w.wipe()
+	w.In, w.dirty = large[:], w.End
 }
 
 // wipe clears a window that will be used again.
-func (s *kxmask_Stage) wipe() {
-	if len(s.in) <= len(kxmask_Block{}) {
-		clear(s.in[:s.dirty])
+func (w *kxmask_Window) wipe() {
+	if len(w.In) <= kxmask_LargeWindow {
+		clear(w.In[:w.dirty])
 	}
-	s.dirty = 0
+	w.dirty = 0
 }
 
-func (s *kxmask_Stage) resetWindow() {
-	if s.wipe(); len(s.in) > len(kxmask_Block{}) {
-		s.in = nil
+// Rewind makes the window ready for a new stream.
+func (w *kxmask_Window) Rewind() {
+	w.wipe()
+	if len(w.In) > kxmask_LargeWindow {
+		w.In = nil
 	}
-	s.cursor, s.end, s.counted, s.Slots[kxmask_EchoSlot] = 0, 0, 0, 0
-	s.base, s.lines, s.lineStart = 0, 0, 0
+	w.Cursor, w.End, w.counted = 0, 0, 0
+	w.base, w.lines, w.lineStart = 0, 0, 0
 }

@@ -153,11 +153,7 @@ func (s *Stage) drawSST(d *drawing) {
 func (s *Stage) updateText(t *sst.Transition) string {
 	var text strings.Builder
 	for _, op := range t.Ops {
-		if op.Kind == sst.PutConst {
-			fmt.Fprintf(&text, "\n%s += %q", sst.Destination(op.Dst), s.graph.Pool[op.A:op.B])
-		} else {
-			fmt.Fprintf(&text, "\n%v", op)
-		}
+		text.WriteString("\n" + s.graph.DescribeOp(op))
 	}
 	for i, place := range t.Marks {
 		if place >= sst.Cursor {

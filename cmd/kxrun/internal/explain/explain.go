@@ -11,7 +11,7 @@ import (
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/config"
-	"github.com/kxrun/kx/runtime"
+	"github.com/kxrun/kx/runtime/tier"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
 	"github.com/kxrun/kx/sst/syntax"
@@ -44,7 +44,7 @@ func Build(ctx context.Context, src string, c *config.Config) (*Program, error) 
 	p, n := &Program{config: c}, len(transducers)
 	for _, t := range transducers {
 		g := sst.NewGraph(sst.NewMachine(t, c.Tuning), c.Limits.Cache/n)
-		if _, err := g.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, runtime.DefaultCompileBudget/n+1)); err != nil {
+		if _, err := g.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, tier.DefaultCompileBudget/n+1)); err != nil {
 			return nil, err
 		}
 		p.Stages = append(p.Stages, &Stage{tree, g, codegen.Lower(g, amd64.ForThisProcessor(c.Tuning)), stepsOf(g)})

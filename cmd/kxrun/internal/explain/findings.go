@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
@@ -229,20 +230,20 @@ func (s *Stage) culprit(states []*sst.State) fst.ID {
 // detours reports the first step of each kind that does more than write the output.
 func (s *Stage) detours() []Finding {
 	kinds := []struct {
-		matches       func(sst.Op) bool
+		matches       func(core.Op) bool
 		message, hint string
 	}{
 		{
-			func(op sst.Op) bool { return op.Kind == sst.PutSpan && op.Dst != sst.Out },
+			func(op core.Op) bool { return op.Kind == core.PutSpan && op.Dst != core.Out },
 			"pending text has too many pieces to stay in place, so it is copied through a buffer", "",
 		},
 		{
-			func(op sst.Op) bool { return op.Kind == sst.Record },
+			func(op core.Op) bool { return op.Kind == core.Record },
 			"register actions pile up undecided, and are recorded and replayed outside machine code",
 			"let the input decide between the alternatives before they set registers",
 		},
 		{
-			func(op sst.Op) bool { return op.Kind == sst.Apply },
+			func(op core.Op) bool { return op.Kind == core.Apply },
 			"each call of a function leaves machine code", "",
 		},
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst"
 )
@@ -101,20 +102,20 @@ func buffersAfter(st step) []contents {
 	}
 	for _, op := range st.Ops {
 		dst := &contents{}
-		if op.Dst != sst.Out {
+		if op.Dst != core.Out {
 			dst = &buffers[op.Dst]
 		}
 		switch op.Kind {
-		case sst.Copy, sst.Move:
+		case core.Copy, core.Move:
 			*dst = contents{slices.Concat(dst.olds, buffers[op.A].olds), dst.fresh || buffers[op.A].fresh}
-			if op.Kind == sst.Move {
+			if op.Kind == core.Move {
 				buffers[op.A] = contents{}
 			}
-		case sst.Clear:
+		case core.Clear:
 			*dst = contents{}
-		case sst.Swap:
+		case core.Swap:
 			*dst, buffers[op.A] = buffers[op.A], *dst
-		case sst.Play:
+		case core.Play:
 			buffers[op.A] = contents{}
 		default:
 			dst.fresh = true

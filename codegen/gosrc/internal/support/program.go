@@ -9,28 +9,27 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-)
 
-// mostEmptyReads is as in package bufio.
-const mostEmptyReads = 100
+	"github.com/kxrun/kx/internal/core"
+)
 
 // Program is a Kleenex program. It is safe for concurrent use.
 type Program struct {
 	fingerprint string
-	machines    []*Machine
+	stages      []*Tables
 	limit       int
-	funcs       map[string]function
+	funcs       map[string]core.Func
 	presets     map[string]string
 	streams     *sync.Pool // of streams with this limit and these functions
 	err         error
 }
 
-// NewProgram returns the pipeline of the given machines.
-func NewProgram(fingerprint string, limit int64, funcs map[string]function, machines ...*Machine) *Program {
+// NewProgram returns the pipeline of the given stages.
+func NewProgram(fingerprint string, limit int64, funcs map[string]core.Func, stages ...*Tables) *Program {
 	if limit > math.MaxInt {
 		limit = math.MaxInt
 	}
-	return &Program{fingerprint: fingerprint, machines: machines, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
+	return &Program{fingerprint: fingerprint, stages: stages, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
 }
 
 // WithBufferLimit returns a program whose streams may each hold n bytes. If n is not positive, the limit stays.
@@ -46,7 +45,7 @@ func (p *Program) WithBufferLimit(n int) *Program {
 // keep neither. Its error ends the stream, and comes back to the caller for errors.Is and errors.As.
 func (p *Program) WithFunc(name string, f func(dst, src []byte) ([]byte, error)) *Program {
 	with := *p
-	with.funcs, with.streams = map[string]function{}, new(sync.Pool)
+	with.funcs, with.streams = map[string]core.Func{}, new(sync.Pool)
 	maps.Copy(with.funcs, p.funcs)
 	with.funcs[name] = f
 	return &with
@@ -59,7 +58,7 @@ func (p *Program) WithRegisters(values map[string]string) *Program {
 	with.presets = map[string]string{}
 	maps.Copy(with.presets, p.presets)
 	for name, value := range values {
-		if !slices.ContainsFunc(p.machines, func(m *Machine) bool { return slices.Contains(m.Registers, name) }) {
+		if !slices.ContainsFunc(p.stages, func(m *Tables) bool { return slices.Contains(m.Registers, name) }) {
 			with.err = fmt.Errorf("the program has no register %q", name)
 		}
 		with.presets[name] = value
@@ -70,103 +69,36 @@ func (p *Program) WithRegisters(values map[string]string) *Program {
 // Transform reads r to its end and writes the output to w. Before each read, all decided output has been written.
 // The error of r or w comes back unchanged.
 func (p *Program) Transform(r io.Reader, w io.Writer) error {
-	s, err := p.acquire()
-	if err != nil {
-		return err
+	if p.err != nil {
+		return p.err
 	}
-	var readErr error
-	for flowing := false; err == nil; {
-		var out []byte
-		var hungry bool
-		out, hungry, err = s.Next()
-		switch failed := deliver(w, out); {
-		case failed != nil:
-			p.release(s)
-			return failed
-		case hungry && readErr != nil:
-			err = readErr
-		case hungry:
-			flowing, readErr = fill(s, r, flowing)
-		}
-	}
-	if p.release(s); ended(err) {
-		return nil
-	}
-	return err
-}
-
-// fill reads once, and reports whether that filled the space. After a short read the next may well wait,
-// and the stream then holds little.
-func fill(s stream, r io.Reader, flowing bool) (bool, error) {
-	want := readSize
-	if !flowing {
-		want = smallWindow / 2
-		s.Park(true)
-	}
-	space := s.Space(want)
-	for range mostEmptyReads {
-		n, err := r.Read(space)
-		if n < 0 || n > len(space) {
-			n, err = 0, errors.New("the reader returned an impossible count")
-		}
-		if n > 0 || err != nil {
-			// A reader may use all of the space as scratch, and another stream's reader will see it.
-			clear(space[n:])
-			s.Fill(n, ended(err))
-			return n == len(space), err
-		}
-	}
-	return false, io.ErrNoProgress
-}
-
-// deliver holds a writer to its contract.
-func deliver(w io.Writer, text []byte) error {
-	if len(text) == 0 {
-		return nil
-	}
-	n, err := w.Write(text)
-	if err == nil && n != len(text) {
-		return io.ErrShortWrite
-	}
-	return err
+	return core.Transform(nil, (*lender)(p), r, w)
 }
 
 // Append transforms src as one whole input and appends the output to dst, whose spare capacity must not overlap src.
 // On an error it has appended the output that was decided before it.
 func (p *Program) Append(dst, src []byte) ([]byte, error) {
-	s, err := p.acquire()
-	if err != nil {
-		return dst, err
+	if p.err != nil {
+		return dst, p.err
 	}
-	for hungry := true; err == nil; {
-		if hungry {
-			src = feed(s, src, true)
-		}
-		var out []byte
-		out, hungry, err = s.Next()
-		dst = append(dst, out...)
-	}
-	if p.release(s); ended(err) {
-		return dst, nil
-	}
-	return dst, err
+	return core.AppendOutput((*lender)(p), dst, src)
 }
 
-func (p *Program) acquire() (stream, error) {
-	if p.err != nil {
-		return nil, p.err
-	}
-	s, used := p.streams.Get().(stream)
+// lender keeps the methods of core.Lender from users.
+type lender Program
+
+func (p *lender) Acquire() core.Stream {
+	s, used := p.streams.Get().(core.Stream)
 	if !used {
-		s = p.KleenexOpen(p.limit, nil, nil)
+		s = (*Program)(p).KleenexOpen(p.limit, nil, nil)
 	}
 	if p.presets != nil {
 		s.Reset(p.presets)
 	}
-	return s, nil
+	return s
 }
 
-func (p *Program) release(s stream) {
+func (p *lender) Release(s core.Stream) {
 	s.Reset(nil)
 	s.Park(false)
 	p.streams.Put(s)
@@ -177,33 +109,36 @@ func (*Program) KleenexFormat() int { return 1 }
 
 // KleenexProgram is for package kleenex: it identifies what the code was generated from.
 func (p *Program) KleenexProgram() (fingerprint string, states int) {
-	for _, m := range p.machines {
+	for _, m := range p.stages {
 		states += len(m.States)
 	}
 	return p.fingerprint, states
 }
 
 // KleenexOpen is for package kleenex: it returns a new stream, which adds the input of its stages to read, if not nil.
-func (p *Program) KleenexOpen(limit int, funcs map[string]function, read *atomic.Int64) stream {
-	shared := &budget{limit: limit, read: read}
-	stages := make(pipeline, len(p.machines))
-	for i, m := range p.machines {
-		m.once.Do(m.decode)
-		s := &Stage{Slots: make([]uint, max(m.Slots, CodedSlots)), Buffers: make([]Buffer, m.Buffers), machine: m, budget: shared}
-		for _, name := range m.Funcs {
-			s.funcs = append(s.funcs, p.find(name, funcs))
+func (p *Program) KleenexOpen(limit int, funcs map[string]core.Func, read *atomic.Int64) core.Stream {
+	budget := &core.Budget{Limit: limit}
+	var chain []core.Stream
+	for i, t := range p.stages {
+		t.once.Do(t.decode)
+		spec := &core.Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs}
+		if len(p.stages) > 1 {
+			spec.Number = i + 1
 		}
-		if len(stages) == 1 {
-			return s
+		for _, name := range t.Funcs {
+			spec.Funcs = append(spec.Funcs, p.find(name, funcs))
 		}
-		s.number, stages[i].stage = i+1, s
+		s := &core.Stage{Spec: spec, Budget: budget}
+		// Held needs a slot beyond the state's own.
+		s.Machine, s.Wide = &stepper{stage: s, tables: t, slots: make([]int, max(t.Slots, CodedSlots)+1), read: read}, true
+		chain = append(chain, s)
 	}
-	return stages
+	return core.Chain(chain)
 }
 
 // find prefers the given functions to the program's own.
-func (p *Program) find(name string, funcs map[string]function) function {
-	for _, f := range []function{funcs[name], p.funcs[name]} {
+func (p *Program) find(name string, funcs map[string]core.Func) core.Func {
+	for _, f := range []core.Func{funcs[name], p.funcs[name]} {
 		if f != nil {
 			return f
 		}

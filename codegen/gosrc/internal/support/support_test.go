@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/kxrun/kx/internal/funcs"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // lines returns main := /[a-z]*\n/*, with the output of a line held until its end. The batch in package gosrc
@@ -23,9 +23,9 @@ func lines() *Program {
 		classes[b] = 1
 	}
 	classes['\n'] = 2
-	return NewProgram("", 1<<20, nil, &Machine{
+	return NewProgram("", 1<<20, nil, &Tables{
 		Rule: "main", Classes: string(classes), Slots: 3,
-		Actions: []string{"0", "0", "1 9 2 0 0 0 0", "0 1 -1 0 0 0 1", "1", "0 1 -1 2 0 0 1"},
+		Actions: []string{"0 0", "0 0", "1 1 2 -200", "0 0 1 0 -1 -200 -199", "1 0", "0 0 1 0 -1 2 -199"},
 		States:  []string{"0 0 0 1 0 2 3", "0 0 0 0 0 4 5 1"},
 	})
 }
@@ -94,7 +94,7 @@ func TestErrors(t *testing.T) {
 	require.EqualError(t, err, `2:3: input rejected at byte 4: found "?"`)
 
 	_, err = lines().WithBufferLimit(100).Append(nil, bytes.Repeat([]byte{'a'}, 1000))
-	require.Equal(t, &LimitError{Max: 100, Offset: 104}, err)
+	require.Equal(t, &core.LimitError{Max: 100, Offset: 104}, err)
 
 	_, err = lines().WithRegisters(map[string]string{"r": ""}).Append(nil, nil)
 	require.EqualError(t, err, `the program has no register "r"`)
@@ -117,20 +117,4 @@ func TestConcurrentUse(t *testing.T) {
 		})
 	}
 	all.Wait()
-}
-
-func TestBuiltInFunctionsAreTheLibrarys(t *testing.T) {
-	own := map[string]function{"json": JSON, "lower": Lower, "sha256": SHA256, "upper": Upper}
-	text := []byte("Straße ǅ İ ɐ \xe2\x82 \u2028")
-	for b := range 256 {
-		text = append(text, byte(b))
-	}
-	for _, name := range funcs.Names(nil) {
-		require.Contains(t, own, name)
-		library, _ := funcs.Lookup(name, nil)
-		want, _ := library([]byte(">"), text)
-		got, err := own[name]([]byte(">"), text)
-		require.NoError(t, err)
-		require.Equal(t, want, got, name)
-	}
 }

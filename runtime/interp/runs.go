@@ -1,11 +1,11 @@
-package runtime
+package interp
 
 import (
 	"context"
 
-	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -29,23 +29,22 @@ type runWrite struct {
 
 // piece is a short constant, and then a span.
 type piece struct {
-	text     [shortCopy]byte
+	text     [core.ShortCopy]byte
 	size     int
 	from, to codegen.Place
 	short    bool // the span lies after the cursor, and is no longer than the text can be
 }
 
 // findRuns returns the runs of the states nearest to the first, by their ID. Those states outlast a flush.
-func (e *engine) findRuns(ctx context.Context) ([]*run, error) {
-	if len(e.graph.States()) == 1 {
-		if _, err := e.graph.Explore(ctx, runStates); err != nil {
+func findRuns(ctx context.Context, g *sst.Graph, tuning config.Tuning) ([]*run, error) {
+	if len(g.States()) == 1 {
+		if _, err := g.Explore(ctx, runStates); err != nil {
 			return nil, err
 		}
 	}
 	// Without these passes, states and marks stay as the interpreter knows them.
-	tuning := e.config.Tuning
 	tuning.Off |= config.Minimise | config.Constants | config.Tables | config.Masks
-	states := codegen.Lower(e.graph, tuning).States
+	states := codegen.Lower(g, tuning).States
 	runs := make([]*run, len(states))
 	for _, s := range states {
 		if s.Run != nil {
@@ -65,7 +64,7 @@ func newRun(source *codegen.Run) *run {
 	}
 	for i := range r.Ops {
 		op := &r.Ops[i]
-		if op.Kind != sst.PutConst && op.Kind != sst.PutSpan {
+		if !op.IsPut() {
 			return nil
 		}
 		if i == 0 || op.Dst != r.Ops[i-1].Dst {
@@ -78,7 +77,8 @@ func newRun(source *codegen.Run) *run {
 
 func (w *runWrite) add(op *codegen.Op) {
 	n, fixed := op.Size()
-	if w.fixed += n; !fixed {
+	w.fixed += n
+	if !fixed {
 		w.variable++
 	}
 	for text := op.Text; text != ""; {
@@ -86,12 +86,12 @@ func (w *runWrite) add(op *codegen.Op) {
 		next.size = copy(next.text[:], text)
 		w.pieces, text = append(w.pieces, next), text[next.size:]
 	}
-	if op.Kind == sst.PutSpan {
+	if op.From != op.To {
 		if last := len(w.pieces) - 1; last < 0 || w.pieces[last].from != w.pieces[last].to {
 			w.pieces = append(w.pieces, piece{})
 		}
 		last := &w.pieces[len(w.pieces)-1]
-		last.from, last.to, last.short = op.From, op.To, fixed && n <= shortCopy
+		last.from, last.to, last.short = op.From, op.To, fixed && n <= core.ShortCopy
 	}
 }
 
@@ -112,52 +112,55 @@ func (r *run) matches(in []byte) bool {
 	return true
 }
 
-// takeRun takes the state's run, if it has one that the input matches and that there is room for.
-func (s *stage) takeRun(stop int) bool {
-	if int(s.state.ID) >= len(s.runs) {
+// take takes the run, if it is not nil, the input matches it, and there is room for it.
+func (r *run) take(s *core.Stage, stop int) bool {
+	if r == nil || !r.matches(s.In[s.Cursor:stop]) {
 		return false
 	}
-	r := s.runs[s.state.ID]
-	if r == nil || !r.matches(s.in[s.cursor:stop]) {
-		return false
+	longest := len(r.Bytes)
+	if len(s.Marks) > 0 {
+		longest += s.Cursor - s.Marks[0]
 	}
-	longest := s.cursor + len(r.Bytes) - s.front()
 	for i := range r.writes {
 		w := &r.writes[i]
-		if to := s.destination(w.dst); to == nil || longest > smallWindow || cap(*to)-len(*to) < w.fixed+w.variable*longest+amd64.Slack {
+		if int(w.dst) >= len(s.Buffers) || longest > core.SmallWindow {
+			return false
+		}
+		if to := s.Destination(w.dst); cap(*to)-len(*to) < w.fixed+w.variable*longest+core.Slack {
 			return false
 		}
 	}
 	for i := range r.writes {
-		s.writePieces(s.destination(r.writes[i].dst), r.writes[i].pieces)
+		writePieces(s, s.Destination(r.writes[i].dst), r.writes[i].pieces)
 	}
-	marks := s.marksWithRoom(r.To.Slots)
+	marks := s.MarksWithRoom(r.To.Slots)
 	for _, store := range r.Stores {
-		marks[store.Slot-1] = s.at(store.Place)
+		marks[store.Slot-1] = at(s, store.Place)
 	}
-	s.state, s.marks, s.cursor = r.To.Source, marks, s.cursor+len(r.Bytes)
+	s.Marks, s.Cursor = marks, s.Cursor+len(r.Bytes)
 	return true
 }
 
-func (s *stage) writePieces(to *[]byte, pieces []piece) {
-	text, end, in := (*to)[:cap(*to)], len(*to), s.in[s.cursor:]
+func writePieces(s *core.Stage, to *[]byte, pieces []piece) {
+	text, end, in := (*to)[:cap(*to)], len(*to), s.In[s.Cursor:]
 	for i := range pieces {
 		p := &pieces[i]
-		*(*[shortCopy]byte)(text[end : end+shortCopy]) = p.text
-		if end += p.size; p.short {
+		*(*[core.ShortCopy]byte)(text[end : end+core.ShortCopy]) = p.text
+		end += p.size
+		if p.short {
 			from := int(p.from.Offset)
-			*(*[shortCopy]byte)(text[end : end+shortCopy]) = [shortCopy]byte(in[from : from+shortCopy])
+			*(*[core.ShortCopy]byte)(text[end : end+core.ShortCopy]) = [core.ShortCopy]byte(in[from : from+core.ShortCopy])
 			end += int(p.to.Offset) - from
 		} else {
-			end += copy(text[end:], s.in[s.at(p.from):s.at(p.to)])
+			end += copy(text[end:], s.In[at(s, p.from):at(s, p.to)])
 		}
 	}
 	*to = (*to)[:end]
 }
 
-func (s *stage) at(p codegen.Place) int {
+func at(s *core.Stage, p codegen.Place) int {
 	if p.InSlot() {
-		return s.marks[p.Slot-1]
+		return s.Marks[p.Slot-1]
 	}
-	return s.cursor + int(p.Offset)
+	return s.Cursor + int(p.Offset)
 }

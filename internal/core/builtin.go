@@ -1,7 +1,8 @@
-package support
+package core
 
 import (
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"slices"
 	"unicode"
@@ -42,6 +43,12 @@ func JSON(dst, src []byte) ([]byte, error) {
 	const digits = "0123456789abcdef"
 	copied := 0
 	for i := 0; i < len(src); i++ {
+		for len(src)-i >= 8 && plainInJSON(binary.LittleEndian.Uint64(src[i:])) {
+			i += 8
+		}
+		if len(src) >= 8 && len(src)-i < 8 && plainInJSON(binary.LittleEndian.Uint64(src[len(src)-8:])) || i == len(src) {
+			break
+		}
 		b := src[i]
 		if b >= utf8.RuneSelf {
 			if _, size := utf8.DecodeRune(src[i:]); size > 1 {
@@ -65,6 +72,13 @@ func JSON(dst, src []byte) ([]byte, error) {
 		}
 	}
 	return append(dst, src[copied:]...), nil
+}
+
+// plainInJSON reports whether eight bytes are all ASCII that needs no escape.
+func plainInJSON(word uint64) bool {
+	const each = 0x0101010101010101
+	// A subtraction sets a byte's top bit only if that byte or a lower one is too small.
+	return (word|(word-each*' ')|(word^each*'"'-each)|(word^each*'\\'-each))&(each*0x80) == 0
 }
 
 // SHA256 is $sha256.

@@ -1,16 +1,13 @@
-package runtime
+package core
 
 import (
-	"context"
 	"errors"
 	"io"
-
-	"github.com/kxrun/kx/internal/fault"
 )
 
 const (
 	// smallRead is asked for after a read that came back short: the next one may well wait, and must hold little.
-	smallRead = smallWindow / 2
+	smallRead = SmallWindow / 2
 	// mostEmptyReads is as in package bufio.
 	mostEmptyReads = 100
 )
@@ -22,7 +19,7 @@ var (
 
 // Reader transforms the input that it reads.
 type Reader struct {
-	program *Program
+	lender  Lender
 	source  io.Reader
 	stream  Stream // nil before the first read and after the last
 	hungry  bool
@@ -33,11 +30,14 @@ type Reader struct {
 }
 
 // NewReader returns a reader of the output for r.
-func (p *Program) NewReader(r io.Reader) *Reader { return &Reader{program: p, source: r} }
+func NewReader(lender Lender, r io.Reader) *Reader { return &Reader{lender: lender, source: r} }
 
-// Transform writes the output for r to w.
-func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error {
-	reader := Reader{program: p, source: r}
+// Canceller is the part of a context that Transform asks between rounds.
+type Canceller interface{ Err() error }
+
+// Transform writes the output for r to w. The canceller may be nil.
+func Transform(ctx Canceller, lender Lender, r io.Reader, w io.Writer) error {
+	reader := Reader{lender: lender, source: r}
 	_, err := reader.writeTo(ctx, w)
 	return err
 }
@@ -45,20 +45,20 @@ func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error
 // step makes unread the next piece of output, which may be empty. It reads only when nothing more is decided.
 func (r *Reader) step() {
 	if r.stream == nil {
-		r.stream = r.program.acquire()
+		r.stream = r.lender.Acquire()
 	}
 	if r.hungry {
-		if r.err = r.readErr; r.err != nil {
+		if r.readErr != nil {
+			r.err = r.readErr
 			return
 		}
 		r.fill()
 	}
 	r.unread, r.hungry, r.err = r.stream.Next()
-	r.err = fault.Public(r.err)
 }
 
 func (r *Reader) fill() {
-	want := blockSize
+	want := ReadSize
 	if !r.flowing {
 		want = smallRead
 		r.stream.Park(true)
@@ -72,7 +72,7 @@ func (r *Reader) fill() {
 		if n > 0 || err != nil {
 			// A reader may use all of the space as scratch, and another stream's reader will see it.
 			clear(space[n:])
-			r.stream.Fill(n, ended(err))
+			r.stream.Fill(n, Ended(err))
 			r.flowing, r.readErr = n == len(space), err
 			return
 		}
@@ -82,7 +82,7 @@ func (r *Reader) fill() {
 
 func (r *Reader) end(err error) error {
 	if r.stream != nil {
-		r.program.release(r.stream)
+		r.lender.Release(r.stream)
 	}
 	r.stream, r.unread, r.err = nil, nil, err
 	return err
@@ -93,25 +93,28 @@ func (r *Reader) Read(p []byte) (int, error) {
 		r.step()
 	}
 	n := copy(p, r.unread)
-	if r.unread = r.unread[n:]; len(r.unread) > 0 || r.err == nil {
+	r.unread = r.unread[n:]
+	if len(r.unread) > 0 || r.err == nil {
 		return n, nil
 	}
-	if err := r.end(r.err); n == 0 {
+	err := r.end(r.err)
+	if n == 0 {
 		return 0, err
 	}
 	return n, nil
 }
 
 // WriteTo writes the rest of the output to w.
-func (r *Reader) WriteTo(w io.Writer) (int64, error) { return r.writeTo(context.Background(), w) }
+func (r *Reader) WriteTo(w io.Writer) (int64, error) { return r.writeTo(nil, w) }
 
-func (r *Reader) writeTo(ctx context.Context, w io.Writer) (written int64, err error) {
+func (r *Reader) writeTo(ctx Canceller, w io.Writer) (written int64, err error) {
 	for {
-		n, err := write(w, r.unread)
-		if written, r.unread = written+int64(n), nil; err != nil {
+		n, err := deliver(w, r.unread)
+		written, r.unread = written+int64(n), nil
+		if err != nil {
 			return written, r.end(err)
 		}
-		if r.err == nil {
+		if r.err == nil && ctx != nil {
 			r.err = ctx.Err()
 		}
 		if r.err != nil {
@@ -119,14 +122,15 @@ func (r *Reader) writeTo(ctx context.Context, w io.Writer) (written int64, err e
 		}
 		r.step()
 	}
-	if err = r.end(r.err); ended(err) {
+	err = r.end(r.err)
+	if Ended(err) {
 		return written, nil
 	}
 	return written, err
 }
 
-// write holds a writer to its contract.
-func write(w io.Writer, p []byte) (int, error) {
+// deliver holds a writer to its contract.
+func deliver(w io.Writer, p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}

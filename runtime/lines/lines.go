@@ -1,4 +1,5 @@
-package runtime
+// Package lines runs a program once for each line of the input.
+package lines
 
 import (
 	"bytes"
@@ -6,14 +7,22 @@ import (
 	"io"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/runtime/shortcut"
 )
 
-// lines runs a stream once for each line of the input. A line's output is held until the line has matched.
+// New returns a stream that runs record on each line. A line's output is held until the line has matched.
+// The path may be nil.
+func New(record core.Stream, path *shortcut.Path, c *config.Config) core.Stream {
+	return &lines{record: record, shortcut: path, config: c}
+}
+
 type lines struct {
-	*loaded
-	record  Stream
-	presets map[string]string
+	record   core.Stream
+	shortcut *shortcut.Path
+	config   *config.Config
+	presets  map[string]string
 
 	in       []byte
 	start    int // of the first line that is not done
@@ -32,25 +41,28 @@ type lines struct {
 
 func (l *lines) Next() (out []byte, hungry bool, err error) {
 	l.dropGiven()
-	for work := 0; work < blockSize && err == nil; {
+	for work := 0; work < core.ReadSize && err == nil; {
 		if l.line == nil && l.shortcut != nil && l.presets == nil {
 			work += l.runShortLines()
 		}
 		if l.line == nil && !l.beginLine() {
-			if hungry = !l.ending; l.ending {
+			hungry = !l.ending
+			if l.ending {
 				err = io.EOF
 			}
 			break
 		}
 		var starved bool
 		out, starved, err = l.record.Next()
-		l.out = appendInSteps(l.out, out)
-		if work += len(out); err != nil {
+		l.out = core.AppendInSteps(l.out, out)
+		work += len(out)
+		if err != nil {
 			work += len(l.line)
 			err = l.endLine(err)
 			continue
 		}
-		if work += blockSize / 16; starved {
+		work += core.ReadSize / 16
+		if starved {
 			l.feed()
 		}
 		err = l.checkHeld(len(l.line) + len(l.out) - l.decided)
@@ -76,29 +88,30 @@ func (l *lines) checkHeld(n int) error {
 	return nil
 }
 
-// runShortLines does whole lines until one needs a stream, or there is a block of output. It returns the work done.
+// runShortLines does whole lines until one needs a stream, or there is a round's worth of output. It returns the work done.
 func (l *lines) runShortLines() int {
-	c := l.takeShortcut()
+	c := l.shortcut.Take()
 	rest, out, searched := l.in[l.start:], l.out, l.searched-l.start
-	for ok := true; ok && len(out)-len(l.out) < blockSize; {
+	for ok := true; ok && len(out)-len(l.out) < core.ReadSize; {
 		end := bytes.IndexByte(rest[searched:], '\n')
 		if end < 0 {
 			break
 		}
-		if end += searched; end > 0 && rest[end-1] == '\r' {
+		end += searched
+		if end > 0 && rest[end-1] == '\r' {
 			// For the while, the carriage return is the newline.
 			rest[end-1] = '\n'
 			start := len(out)
-			out, ok = c.appendInPlace(out, rest[:end])
+			out, ok = c.AppendInPlace(out, rest[:end])
 			out, rest[end-1] = withCarriageReturns(out, start), '\r'
 		} else {
-			out, ok = c.appendInPlace(out, rest[:end+1])
+			out, ok = c.AppendInPlace(out, rest[:end+1])
 		}
 		if ok {
 			rest, searched, l.done = rest[end+1:], 0, l.done+1
 		}
 	}
-	c.release(l.config.Stats)
+	c.Release()
 	start, work := len(l.in)-len(rest), len(out)-len(l.out)
 	l.offset += int64(start - l.start)
 	l.start, l.searched, l.out, l.decided = start, start+searched, out, len(out)
@@ -108,8 +121,11 @@ func (l *lines) runShortLines() int {
 func (l *lines) beginLine() bool {
 	if i := bytes.IndexByte(l.in[l.searched:], '\n'); i >= 0 {
 		l.searched += i + 1
-	} else if l.searched = len(l.in); !l.ending || l.start == len(l.in) {
-		return false
+	} else {
+		l.searched = len(l.in)
+		if !l.ending || l.start == len(l.in) {
+			return false
+		}
 	}
 	l.line = l.in[l.start:l.searched]
 	l.unfed = l.line[:len(l.line)-l.lineEnd()]
@@ -133,7 +149,8 @@ func (l *lines) lineEnd() int {
 func (l *lines) feed() {
 	space := l.record.Space(len(l.unfed) + 1)
 	n := copy(space, l.unfed)
-	if l.unfed = l.unfed[n:]; n == len(space) {
+	l.unfed = l.unfed[n:]
+	if n == len(space) {
 		l.record.Fill(n, false)
 		return
 	}
@@ -143,9 +160,9 @@ func (l *lines) feed() {
 
 // endLine settles the output of a line whose record ended with err, and returns the error that ends the stream, if any.
 func (l *lines) endLine(err error) error {
-	if ended(err) {
+	if core.Ended(err) {
 		l.restoreLineEnd()
-	} else if err = l.fail(err); err != nil {
+	} else if err := l.fail(err); err != nil {
 		return err
 	}
 	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
@@ -168,12 +185,13 @@ func withCarriageReturns(out []byte, start int) []byte {
 	end := len(out)
 	for part := range bytes.Lines(out[start:]) {
 		text, isLine := bytes.CutSuffix(part, []byte{'\n'})
-		if out = appendInSteps(out, text); isLine && !bytes.HasSuffix(text, []byte{'\r'}) {
+		out = core.AppendInSteps(out, text)
+		if isLine && !bytes.HasSuffix(text, []byte{'\r'}) {
 			out = append(out, '\r')
 		}
 		out = append(out, part[len(text):]...)
 	}
-	copyInSteps(out[start:], out[end:])
+	core.CopyInSteps(out[start:], out[end:])
 	return out[:len(out)-(end-start)]
 }
 
@@ -187,13 +205,14 @@ func (l *lines) fail(err error) error {
 	case !rejected:
 		return err
 	case l.config.Lines == config.FailLine:
-		if rejection.Line = l.done + 1; rejection.Stage <= 1 {
+		rejection.Line = l.done + 1
+		if rejection.Stage <= 1 {
 			rejection.Column = rejection.Offset + 1
 			rejection.Offset += l.offset
 		}
 		return err
 	case l.config.Lines == config.PassLine:
-		l.out = appendInSteps(l.out, l.line)
+		l.out = core.AppendInSteps(l.out, l.line)
 	}
 	if stats := l.config.Stats; stats != nil {
 		stats.RejectedLines.Add(1)
@@ -210,26 +229,27 @@ func (l *lines) dropDone() {
 
 func (l *lines) Space(want int) []byte {
 	l.dropDone()
-	want = min(max(want, smallWindow/2), blockSize)
+	want = min(max(want, core.SmallWindow/2), core.ReadSize)
 	if cap(l.in)-len(l.in) < want {
 		l.in = resized(l.in, 2*len(l.in)+want)
 	}
-	if want > smallWindow && cap(l.out) < largeWindow {
-		l.out = resized(l.out, largeWindow)
+	if want > core.SmallWindow && cap(l.out) < core.LargeWindow {
+		l.out = resized(l.out, core.LargeWindow)
 	}
 	return l.in[len(l.in) : len(l.in)+want : len(l.in)+want]
 }
 
-// resized moves text to memory of at least the given size. Blocks come from the pool of windows, and go back there.
+// resized moves text to memory of at least the given size. Large sizes come from the pool of windows, and go back there.
 func resized(text []byte, size int) (moved []byte) {
-	if size > smallWindow && size <= largeWindow {
-		moved = largeWindows.Get().(*[largeWindow]byte)[:len(text)]
+	if size > core.SmallWindow && size <= core.LargeWindow {
+		moved = core.LargeWindows.Get().(*[core.LargeWindow]byte)[:len(text)]
 	} else {
 		moved = make([]byte, len(text), size)
 	}
-	if copyInSteps(moved, text); cap(text) == largeWindow {
-		clear(text[:largeWindow])
-		largeWindows.Put((*[largeWindow]byte)(text[:largeWindow]))
+	core.CopyInSteps(moved, text)
+	if cap(text) == core.LargeWindow {
+		clear(text[:core.LargeWindow])
+		core.LargeWindows.Put((*[core.LargeWindow]byte)(text[:core.LargeWindow]))
 	}
 	return moved
 }
@@ -240,20 +260,22 @@ func (l *lines) Fill(n int, end bool) {
 }
 
 func (l *lines) Reset(presets map[string]string) {
-	if cap(l.in) > largeWindow {
+	if cap(l.in) > core.LargeWindow {
 		l.in = nil
 	}
 	clear(l.in[:min(l.dirty, cap(l.in))])
-	*l = lines{record: l.record, loaded: l.loaded, presets: presets, in: l.in[:0], out: l.out[:0]}
+	*l = lines{record: l.record, shortcut: l.shortcut, config: l.config, presets: presets, in: l.in[:0], out: l.out[:0]}
 }
 
 func (l *lines) Park(idle bool) {
 	l.record.Reset(nil)
 	l.record.Park(idle)
-	if l.dropGiven(); cap(l.out) > smallWindow {
+	l.dropGiven()
+	if cap(l.out) > core.SmallWindow {
 		l.out = resized(l.out, 0)
 	}
-	if l.dropDone(); cap(l.in) > smallWindow && len(l.in) <= smallWindow/2 {
-		l.in = resized(l.in, smallWindow)
+	l.dropDone()
+	if cap(l.in) > core.SmallWindow && len(l.in) <= core.SmallWindow/2 {
+		l.in = resized(l.in, core.SmallWindow)
 	}
 }

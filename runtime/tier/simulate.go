@@ -1,7 +1,8 @@
-package runtime
+package tier
 
 import (
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -14,10 +15,10 @@ const (
 // simulation is a stream's own path tree, and the update that led to it.
 type simulation struct {
 	tree   sst.Tree
-	update sst.Update
+	update core.Update
 }
 
-func (s *stage) startSimulating() {
+func (s *Stage) startSimulating() {
 	if s.simulated == nil {
 		s.simulated = new(simulation)
 	}
@@ -25,34 +26,35 @@ func (s *stage) startSimulating() {
 	s.state = nil
 }
 
-func (s *stage) simulate(stop int) {
+func (s *Stage) simulate(stop int) {
 	if s.state != nil {
 		s.startSimulating()
 	}
 	length := burst
-	if s.config.Tuning.Eager {
+	if s.engine.config.Tuning.Eager {
 		length = eagerBurst
 	}
-	stepper := s.graph.Stepper()
+	stepper := s.engine.Graph.Stepper()
 	defer stepper.Release()
-	length = stepper.Step(&s.simulated.tree, s.in[s.cursor:min(stop, s.cursor+length)])
+	length = stepper.Step(&s.simulated.tree, s.In[s.Cursor:min(stop, s.Cursor+length)])
 	if length == 0 {
-		s.reject()
+		s.Reject()
 		return
 	}
 	stepper.Tree.CopyTo(&s.simulated.tree)
-	s.fuel -= fuelPerRound/16 + stepper.Tree.Size()
-	if s.kind != config.Simulate {
-		if s.state = s.graph.Find(&stepper.Tree, false); s.state == nil && s.mayBuild() {
-			s.state = s.graph.Find(&stepper.Tree, true)
+	s.Fuel -= core.FuelPerRound/16 + stepper.Tree.Size()
+	if s.engine.Kind != config.Simulate {
+		s.state = s.engine.Graph.Find(&stepper.Tree, false)
+		if s.state == nil && s.engine.mayBuild() {
+			s.state = s.engine.Graph.Find(&stepper.Tree, true)
 		}
 	}
-	s.apply(s.simulated.keep(&stepper.Update), length)
+	s.Apply(s.simulated.keep(&stepper.Update), length)
 }
 
 // simulateEnd returns nil if the input cannot end here.
-func (s *stage) simulateEnd() *sst.Update {
-	stepper := s.graph.Stepper()
+func (s *Stage) simulateEnd() *core.Update {
+	stepper := s.engine.Graph.Stepper()
 	defer stepper.Release()
 	if !stepper.End(&s.simulated.tree) {
 		return nil
@@ -61,7 +63,7 @@ func (s *stage) simulateEnd() *sst.Update {
 }
 
 // keep copies an update, which may stall and outlive the loan of the stepper.
-func (sim *simulation) keep(u *sst.Update) *sst.Update {
+func (sim *simulation) keep(u *core.Update) *core.Update {
 	own := &sim.update
 	own.Ops, own.Marks, own.Buffers = append(own.Ops[:0], u.Ops...), append(own.Marks[:0], u.Marks...), u.Buffers
 	return own

@@ -1,4 +1,4 @@
-package support
+package core
 
 import "fmt"
 
@@ -29,7 +29,8 @@ func (e *RejectError) Error() string {
 
 // KleenexRejection is for package kleenex. At the end of the input, found is -1.
 func (e *RejectError) KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string) {
-	if found = int(e.Found); e.AtEnd {
+	found = int(e.Found)
+	if e.AtEnd {
 		found = -1
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule

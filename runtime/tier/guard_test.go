@@ -1,6 +1,6 @@
 //go:build linux && amd64
 
-package runtime
+package tier
 
 import (
 	"io"
@@ -10,9 +10,9 @@ import (
 	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
 
-	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/bench/workload"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/testkit"
 	"github.com/kxrun/kx/sst/fst"
 	"github.com/kxrun/kx/sst/syntax"
@@ -47,29 +47,29 @@ func (f *fence) free() {
 }
 
 // runFenced runs a stream whose window, output and buffers are fenced and as small as the contract allows.
-func runFenced(t require.TestingT, e *engine, input []byte, outSize int, atStart bool) (output []byte, err error) {
+func runFenced(t require.TestingT, e *Engine, input []byte, outSize int, atStart bool) (output []byte, err error) {
 	f := fence{t: t, atStart: atStart}
 	defer f.free()
-	s := &stage{engine: e, heldByAll: new(int), scratch: new(scratch)}
-	s.in = f.memory(len(input) + amd64.Slack)
-	s.Fill(copy(s.in, input), true)
+	s := e.Open(&core.Budget{Limit: e.config.Limits.Buffer})
+	s.In, s.Out = f.memory(len(input)+core.Slack), f.memory(outSize)
+	s.Fill(copy(s.In, input), true)
 	for range 4 {
-		s.buffers = append(s.buffers, buffer{memory: f.memory(amd64.Slack + 100)[:0]})
+		s.Buffers = append(s.Buffers, core.Buffer{Memory: f.memory(core.Slack + 100)[:0]})
 	}
-	for out := f.memory(outSize); s.err == nil || s.busy(); output = append(output, s.out...) {
-		if s.out, s.fuel = out[:0], fuelPerRound; s.resume() {
-			s.advance()
-		}
+	for err == nil {
+		var out []byte
+		out, _, err = s.Round()
+		output = append(output, out...)
 	}
-	return output, s.err
+	return output, err
 }
 
-func firstEngine(t *testing.T, src string, c *config.Config) *engine {
+func firstEngine(t *testing.T, src string, c *config.Config) *Engine {
 	tree, err := syntax.Parse(src, c)
 	require.NoError(t, err)
 	stages, err := fst.Build(t.Context(), tree, c)
 	require.NoError(t, err)
-	e, err := newEngine(t.Context(), stages[0], c, 1)
+	e, err := New(t.Context(), stages[0], c, 0, 1)
 	require.NoError(t, err)
 	return e
 }
@@ -81,11 +81,11 @@ func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
 		sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
 		c := sample.Config()
 		c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: config.InstructionSet(rapid.IntRange(0, 3).Draw(rt, "instruction set"))}
-		e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*amd64.Slack, 8*amd64.Slack).Draw(rt, "output size")
+		e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*core.Slack, 8*core.Slack).Draw(rt, "output size")
 		for _, trial := range sample.Trials {
 			for _, atStart := range []bool{false, true} {
 				output, err := runFenced(rt, e, trial.Input, outSize, atStart)
-				if require.Equal(rt, trial.Want.Rejected, !ended(err), err); !trial.Want.Rejected {
+				if require.Equal(rt, trial.Want.Rejected, !core.Ended(err), err); !trial.Want.Rejected {
 					require.Equal(rt, string(trial.Want.Output), string(output))
 				}
 			}
@@ -99,9 +99,9 @@ func TestWorkloadsStayInsideTheirMemory(t *testing.T) {
 			src, input, c := testkit.Read(t, "programs", w.Name+".kex"), w.Input(20<<10), config.New[func(*config.Config)]()
 			simulated := *c
 			simulated.Engine = config.Simulate
-			want, _ := runFenced(t, firstEngine(t, src, &simulated), input, blockSize, false)
+			want, _ := runFenced(t, firstEngine(t, src, &simulated), input, core.ReadSize, false)
 			e := firstEngine(t, src, c)
-			for outSize := 4 * amd64.Slack; outSize < 5*amd64.Slack; outSize += 7 {
+			for outSize := 4 * core.Slack; outSize < 5*core.Slack; outSize += 7 {
 				got, err := runFenced(t, e, input, outSize, outSize%2 == 0)
 				require.ErrorIs(t, err, io.EOF)
 				require.Equal(t, want, got)

@@ -1,0 +1,73 @@
+// Package jit compiles the states of an SST to machine code, and runs streams through it.
+package jit
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/runtime/pages"
+	"github.com/kxrun/kx/sst"
+)
+
+// Code is the machine code for the states that a graph held when it was compiled. It is safe for concurrent use.
+type Code struct {
+	Size           int   // in bytes, with its tables
+	Built, Flushes int64 // the graph's counts when it was read
+
+	program *codegen.Program
+	pages   *pages.Code
+	start   int
+	entries []amd64.Entry
+	settled []bool // by state; see settles
+	buffers int
+}
+
+// Frame is the memory that the code needs during a call.
+type Frame = amd64.Frame
+
+// A frame is too large for every waiting stream to keep one.
+var frames = sync.Pool{New: func() any { return new(Frame) }}
+
+// Compile returns the code for a graph, in at most limit bytes. The graph may go on growing meanwhile.
+func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
+	tuning := amd64.ForThisProcessor(c.Tuning)
+	n := &Code{Built: g.Built(), Flushes: g.Flushes()}
+	n.program = codegen.Lower(g, tuning)
+	code, err := amd64.Compile(n.program, tuning.InstructionSet, limit)
+	switch {
+	case errors.Is(err, amd64.ErrTooLarge):
+		return nil, &fault.LimitError{Limit: fault.MaxCode, Max: int64(c.Limits.Code), File: c.Name}
+	case err != nil:
+		return nil, err
+	case tuning.RefusePages:
+		err = errors.ErrUnsupported
+	default:
+		n.pages, err = pages.Map(code.Text, code.Data)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the system refuses executable pages: %w", err)
+	}
+	n.start, n.entries, n.buffers, n.Size = code.Start, code.Entries, code.Buffers, len(code.Text)+len(code.Data)
+	for _, s := range n.program.States {
+		n.settled = append(n.settled, settles(g, s))
+		s.Edges, s.Run = nil, nil
+	}
+	if c.PerfMap {
+		writePerfMap(c.Name+":"+g.Name, n.pages.Text, code)
+	}
+	return n, nil
+}
+
+// settles reports whether the input can end in a state with nothing left to write.
+func settles(g *sst.Graph, s *codegen.State) bool {
+	if s.Deferred || s.Source.Marks > 0 {
+		return false
+	}
+	end := g.End(s.Source)
+	return end != sst.Reject && len(end.Ops) == 0
+}

@@ -1,0 +1,152 @@
+// Package shortcut transforms a whole, short input without a stream.
+//
+// Setting a stream up takes longer than native code takes for a record such as a line of a log. So the record is first
+// tried with one call for each stage. That has no effect outside its own memory: if the code needs Go for anything,
+// be it room, a function or an error, the attempt is dropped and a stream does the record from its start.
+package shortcut
+
+import (
+	"sync"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
+	"github.com/kxrun/kx/runtime/jit"
+	"github.com/kxrun/kx/runtime/tier"
+)
+
+const (
+	// Longest is the longest input that is tried.
+	Longest    = core.SmallWindow
+	textSize   = 4 * Longest
+	bufferSize = 2 * Longest
+	// mostHeld is more than an attempt holds, so that under a higher limit it need not be counted.
+	mostHeld = 1 << 20
+)
+
+// Path is the shortcut through the stages of a program. It is safe for concurrent use.
+type Path struct {
+	stages []stage
+	stats  *config.Stats
+}
+
+type stage struct {
+	*tier.Engine
+	opening []byte // what is written before any input
+}
+
+// New returns nil unless all the engines are fit for a shortcut.
+func New(engines []*tier.Engine, c *config.Config) *Path {
+	p := &Path{stats: c.Stats}
+	for _, e := range engines {
+		var opening []byte
+		for _, op := range e.Graph.Begin.Ops {
+			if op.Kind != core.PutConst || op.Dst != core.Out {
+				return nil
+			}
+			opening = append(opening, e.Spec.Pool[op.A:op.B]...)
+		}
+		if e.Kind != config.Native || c.Limits.Buffer < mostHeld || len(opening) > Longest {
+			return nil
+		}
+		p.stages = append(p.stages, stage{e, opening})
+	}
+	return p
+}
+
+// Append appends the output for src to dst. If it fails, it returns dst.
+func (p *Path) Append(dst, src []byte) ([]byte, bool) {
+	if len(src) > Longest {
+		return dst, false
+	}
+	t := p.Take()
+	out, ok := t.appendCopy(dst, t.texts[1][:copy(t.texts[1], src)])
+	if p.stats != nil {
+		p.stats.OutputBytes.Add(int64(len(out) - len(dst)))
+	}
+	t.Release()
+	return out, ok
+}
+
+// Trial is the memory for attempts. Nothing in it is shown to a caller but the output.
+type Trial struct {
+	path   *Path
+	frame  jit.Frame
+	memory core.Stage
+	texts  [2][]byte // each stage reads one and writes the other
+	read   int64     // by all stages, in the attempts that succeeded
+}
+
+var trials = sync.Pool{New: func() any {
+	return &Trial{
+		texts:  [2][]byte{make([]byte, textSize), make([]byte, textSize)},
+		memory: core.Stage{Budget: &core.Budget{Limit: mostHeld}},
+	}
+}}
+
+// Take lends the memory for attempts, until its Release.
+func (p *Path) Take() *Trial {
+	t := trials.Get().(*Trial)
+	t.path = p
+	return t
+}
+
+// Release gives the memory back.
+func (t *Trial) Release() {
+	if stats := t.path.stats; stats != nil {
+		stats.NativeBytes.Add(t.read)
+	}
+	t.path, t.read = nil, 0
+	t.memory.In, t.memory.Out, t.memory.Spec = nil, nil, nil
+	trials.Put(t)
+}
+
+// appendCopy appends the output for a whole input, which must be on the heap. If it fails, it returns dst.
+func (t *Trial) appendCopy(dst, text []byte) ([]byte, bool) {
+	out, ok := t.run(t.texts[(len(t.path.stages)-1)&1][:0], text)
+	return append(dst, out...), ok
+}
+
+// AppendInPlace is Append for slices on the heap. It may fill dst's spare capacity with text of any origin.
+func (t *Trial) AppendInPlace(dst, text []byte) ([]byte, bool) {
+	if cap(dst)-len(dst) < textSize {
+		return t.appendCopy(dst, text)
+	}
+	return t.run(dst, text)
+}
+
+func (t *Trial) run(dst, text []byte) ([]byte, bool) {
+	s, stages, read := &t.memory, t.path.stages, 0
+	for i := range stages {
+		if len(text) > Longest || cap(text)-len(text) < core.Slack {
+			return dst, false
+		}
+		s.Spec, s.In, s.Cursor, s.Out = &stages[i].Spec, text, 0, dst
+		if i+1 < len(stages) {
+			s.Out = t.texts[i&1][:0]
+		}
+		if len(stages[i].opening) > 0 {
+			s.Out = append(s.Out, stages[i].opening...)
+		}
+		code := stages[i].Code()
+		t.emptyBuffers(code.Buffers())
+		if !code.RunWhole(&t.frame, s) {
+			s.Reset(nil)
+			return dst, false
+		}
+		text, read = s.Out, read+len(text)
+	}
+	t.read += int64(read)
+	return text, true
+}
+
+// emptyBuffers empties all the buffers, and gives the first n room, as native code cannot grow them.
+func (t *Trial) emptyBuffers(n int) {
+	t.memory.NeedBuffers(n)
+	for i := range t.memory.Buffers {
+		b := &t.memory.Buffers[i]
+		if i < n && cap(b.Memory) < bufferSize {
+			b.Memory = make([]byte, bufferSize)
+		}
+		b.Empty()
+	}
+}

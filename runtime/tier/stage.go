@@ -1,0 +1,156 @@
+package tier
+
+import (
+	"slices"
+
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
+	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/sst"
+)
+
+// buildFuel is what building a transition costs, in the units of core.FuelPerRound.
+const buildFuel = 64 << 10
+
+// Stage is the stream of one transducer. It moves between the tiers at any byte.
+type Stage struct {
+	core.Stage
+	engine    *Engine
+	state     *sst.State // nil while the stream is simulated
+	simulated *simulation
+
+	reach  []sst.Pos // scratch for Held
+	needed []bool
+}
+
+// Open returns a new stream, whose memory counts against the budget.
+func (e *Engine) Open(budget *core.Budget) *Stage {
+	s := &Stage{engine: e, Stage: core.Stage{Spec: &e.Spec, Budget: budget}}
+	s.Machine, s.Uncounted = s, e.Spec.Number <= 1 && e.config.UncountedLines
+	return s
+}
+
+// Next is that of core.Stream, with the errors of package fault.
+func (s *Stage) Next() (out []byte, hungry bool, err error) {
+	out, hungry, err = s.Stage.Next()
+	return out, hungry, fault.FromStream(err, s.Budget.Limit)
+}
+
+// Park is that of core.Stream.
+func (s *Stage) Park(idle bool) {
+	s.Stage.Park(idle)
+	if s.state != nil {
+		s.simulated = nil
+	}
+}
+
+// Reset is that of core.Stream.
+func (s *Stage) Reset(presets map[string]string) {
+	s.Stage.Reset(presets)
+	s.Begin()
+}
+
+// Begin is that of core.Machine.
+func (s *Stage) Begin() *core.Update {
+	s.state = s.engine.Graph.Begin.To
+	return &s.engine.Graph.Begin.Update
+}
+
+// Advance is that of core.Machine.
+func (s *Stage) Advance(stop int) {
+	e, start := s.engine, s.Cursor
+	var work tally
+	for s.Cursor < stop && s.CanGoOn() {
+		s.run(stop, &work)
+	}
+	if !e.Complete {
+		e.account(s.Cursor-start, work.detours)
+	}
+	if stats := e.config.Stats; stats != nil {
+		stats.NativeBytes.Add(int64(work.native))
+		stats.SimulatedBytes.Add(int64(work.simulated))
+		stats.InterpBytes.Add(int64(s.Cursor - start - work.native - work.simulated))
+	}
+}
+
+// tally counts the work of a round.
+type tally struct{ native, simulated, detours int }
+
+// run moves on by at least a byte, in the fastest tier that can.
+func (s *Stage) run(stop int, work *tally) {
+	e, start := s.engine, s.Cursor
+	if s.state == nil || e.Kind == config.Simulate {
+		s.simulate(stop)
+		work.simulated += s.Cursor - start
+		return
+	}
+	code := e.Code()
+	if code != nil {
+		s.state = code.Run(&s.Stage, s.state, stop)
+		work.native += s.Cursor - start
+	} else {
+		s.state = e.interpreter.Run(&s.Stage, s.state, stop)
+	}
+	if s.Cursor == stop || !s.CanGoOn() {
+		return
+	}
+	s.Fuel -= core.StepFuel
+	t := s.state.Row[e.Graph.Classes.Of[s.In[s.Cursor]]].Load()
+	if t == nil {
+		if !e.mayBuild() {
+			s.startSimulating()
+			return
+		}
+		t = e.Graph.Step(s.state, s.In[s.Cursor])
+		s.Fuel -= buildFuel + s.state.Size()
+	}
+	if t == sst.Reject {
+		s.Reject()
+		return
+	}
+	if code != nil && t.Serial >= code.Built {
+		work.detours++
+	}
+	s.state = t.To
+	s.Apply(&t.Update, 1)
+}
+
+// Finish is that of core.Machine.
+func (s *Stage) Finish() *core.Update {
+	if s.state == nil {
+		return s.simulateEnd()
+	}
+	if t := s.engine.Graph.End(s.state); t != sst.Reject {
+		return &t.Update
+	}
+	return nil
+}
+
+func (s *Stage) tree() *sst.Tree {
+	if s.state == nil {
+		return &s.simulated.tree
+	}
+	return &s.state.Tree
+}
+
+// Expects is that of core.Machine.
+func (s *Stage) Expects() (next []byte, canEnd bool) {
+	set, canEnd := s.engine.Graph.Expects(s.tree())
+	return slices.Collect(set.Bytes()), canEnd
+}
+
+// Held is that of core.Machine. Input is needed if a span covers it, or if it is so recent that native code
+// may count on its length.
+func (s *Stage) Held() core.Held {
+	if len(s.Marks) == 0 {
+		return core.Held{}
+	}
+	s.reach, s.needed = s.tree().Reach(s.reach), s.needed[:0]
+	var reach sst.Pos
+	for i, mark := range s.Marks {
+		reach = max(reach, s.reach[i])
+		s.needed = append(s.needed, int(reach) > i || s.Cursor-mark <= codegen.Lookbehind)
+	}
+	return core.Held{Marks: s.Marks, Needed: s.needed}
+}
