@@ -11,6 +11,8 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -25,7 +27,9 @@ func main() {
 func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	con := &console{stdin: stdin, stdout: stdout, stderr: stderr}
 	root := newRootCommand(con)
-	root.AddCommand(subcommands(con)...)
+	if len(args) == 0 || slices.ContainsFunc(args, mayNeedSubcommands) {
+		root.AddCommand(subcommands(con)...)
+	}
 	root.SetArgs(append([]string{}, args...)) // given nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -33,7 +37,16 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	return con.report(root.Execute())
 }
 
-// subcommands are built on every run, so their constructors do no more than declare flags.
+// mayNeedSubcommands reports whether an argument could name a subcommand, or ask for the help that lists them.
+// Declaring all their flags takes longer than compiling a small program, and "kxrun p.kex in.txt" needs none.
+func mayNeedSubcommands(arg string) bool {
+	if strings.HasPrefix(arg, "-") {
+		return strings.HasPrefix(arg, "--help") || !strings.HasPrefix(arg, "--") && strings.Contains(arg, "h")
+	}
+	return !strings.ContainsAny(arg, "./:=")
+}
+
+// subcommands are built all at once, so their constructors do no more than declare flags.
 func subcommands(con *console) []*cobra.Command {
 	return []*cobra.Command{
 		newStdCommand(con),
