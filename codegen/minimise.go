@@ -90,10 +90,22 @@ func (l *lowering) blocksByOwnEffects() []int32 {
 			}
 			key = appendInts(key[:0], end, int32(s.Source.Marks), int32(s.Source.Buffers))
 			key = l.appendByClass(key, s, func(e *Edge) int32 { return numberOf(e.update) })
+			// A rejection names the open rules by the state that native code stopped in, so those must be the same too.
+			if end < 0 || s.rejectsSomeByte() {
+				key = binary.LittleEndian.AppendUint64(key, l.Graph.OpenRulesKey(s.Source.Leaves()))
+			}
 		}
 		block[i] = blocks.of(key)
 	}
 	return block
+}
+
+func (s *State) rejectsSomeByte() bool {
+	taken := 0
+	for _, e := range s.Edges {
+		taken += e.On.Len()
+	}
+	return taken < 256
 }
 
 // refine splits blocks until their members lead to the same blocks, and reports whether it got there.

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"unicode/utf8"
 )
 
 // mask runs the Kleenex program "mask.kex", by its methods Transform and Append, or for kleenex.WithFallback.
@@ -1114,6 +1115,7 @@ type maskRejectError struct {
 	CanEnd   bool   // the input could have ended here
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
+	Char     string // the whole character that Found is a byte of, if that is above ASCII and all of it has arrived
 }
 
 func (e *maskRejectError) Error() string {
@@ -1121,7 +1123,9 @@ func (e *maskRejectError) Error() string {
 	if e.Stage > 0 {
 		by = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
 	}
-	if !e.AtEnd {
+	if e.Char != "" {
+		found = fmt.Sprintf("%q", e.Char)
+	} else if !e.AtEnd {
 		found = fmt.Sprintf("%q", []byte{e.Found})
 	}
 	return fmt.Sprintf("%d:%d: input rejected%s at byte %d: found %s", e.Line, e.Column, by, e.Offset, found)
@@ -1134,6 +1138,19 @@ func (e *maskRejectError) KleenexRejection() (offset, line, column int64, found 
 		found = -1
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule
+}
+
+// KleenexCharacter is for package kleenex.
+func (e *maskRejectError) KleenexCharacter() string { return e.Char }
+
+// CharAt returns the character above ASCII that text[i] is a byte of, or "" if the text holds none there.
+func kxmask_CharAt(text []byte, i int) string {
+	for start := i; start >= 0 && start > i-utf8.UTFMax; start-- {
+		if _, size := utf8.DecodeRune(text[start:]); size > 1 && start+size > i {
+			return string(text[start : start+size])
+		}
+	}
+	return ""
 }
 
 // maskLimitError reports that a stream holds more undecided output, retained input and register text than it may.
@@ -1577,7 +1594,7 @@ func (s *kxmask_Stage) Reject() {
 	err.Line, err.Column = s.LineAndColumn()
 	err.Expected, err.CanEnd = s.Machine.Expects()
 	if !err.AtEnd {
-		err.Found = s.In[s.Cursor]
+		err.Found, err.Char = s.In[s.Cursor], kxmask_CharAt(s.In[:s.End], s.Cursor)
 	}
 	if s.Spec.Number > 0 {
 		err.Stage, err.Rule = s.Spec.Number, s.Spec.Rule

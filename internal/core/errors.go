@@ -1,6 +1,9 @@
 package core
 
-import "fmt"
+import (
+	"fmt"
+	"unicode/utf8"
+)
 
 // RejectError reports input that the program does not match.
 // In a pipeline, the place is in the input of the stage that rejected it.
@@ -14,6 +17,7 @@ type RejectError struct {
 	CanEnd   bool   // the input could have ended here
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
+	Char     string // the whole character that Found is a byte of, if that is above ASCII and all of it has arrived
 }
 
 func (e *RejectError) Error() string {
@@ -21,7 +25,9 @@ func (e *RejectError) Error() string {
 	if e.Stage > 0 {
 		by = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
 	}
-	if !e.AtEnd {
+	if e.Char != "" {
+		found = fmt.Sprintf("%q", e.Char)
+	} else if !e.AtEnd {
 		found = fmt.Sprintf("%q", []byte{e.Found})
 	}
 	return fmt.Sprintf("%d:%d: input rejected%s at byte %d: found %s", e.Line, e.Column, by, e.Offset, found)
@@ -34,6 +40,19 @@ func (e *RejectError) KleenexRejection() (offset, line, column int64, found int,
 		found = -1
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule
+}
+
+// KleenexCharacter is for package kleenex.
+func (e *RejectError) KleenexCharacter() string { return e.Char }
+
+// CharAt returns the character above ASCII that text[i] is a byte of, or "" if the text holds none there.
+func CharAt(text []byte, i int) string {
+	for start := i; start >= 0 && start > i-utf8.UTFMax; start-- {
+		if _, size := utf8.DecodeRune(text[start:]); size > 1 && start+size > i {
+			return string(text[start : start+size])
+		}
+	}
+	return ""
 }
 
 // LimitError reports that a stream holds more undecided output, retained input and register text than it may.

@@ -186,7 +186,7 @@ func (s *Stage) Reject() {
 	err.Line, err.Column = s.LineAndColumn()
 	err.Expected, err.CanEnd = s.Machine.Expects()
 	if !err.AtEnd {
-		err.Found = s.In[s.Cursor]
+		err.Found, err.Char = s.In[s.Cursor], CharAt(s.In[:s.End], s.Cursor)
 	}
 	if s.Spec.Number > 0 {
 		err.Stage, err.Rule = s.Spec.Number, s.Spec.Rule

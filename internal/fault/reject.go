@@ -50,16 +50,6 @@ func (e *RejectError) Error() string {
 		e.Line, e.Column, stage, e.Offset, found, e.expectation())
 }
 
-// CharAt returns the character above ASCII that text[i] is a byte of, or "" if the text holds none there.
-func CharAt(text []byte, i int) string {
-	for start := i; start >= 0 && start > i-utf8.UTFMax; start-- {
-		if _, size := utf8.DecodeRune(text[start:]); size > 1 && start+size > i {
-			return string(text[start : start+size])
-		}
-	}
-	return ""
-}
-
 // These keep a message to a line or two.
 const (
 	mostRulesShown = 4

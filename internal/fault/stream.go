@@ -17,6 +17,9 @@ func FromStream(err error, limit int) error {
 		r, found := new(RejectError), 0
 		r.Offset, r.Line, r.Column, found, r.Expected, r.CanEnd, r.Stage, r.Rule = own.KleenexRejection()
 		r.AtEnd, r.Found = found < 0, byte(max(found, 0))
+		if newer, ok := own.(interface{ KleenexCharacter() string }); ok {
+			r.Char = newer.KleenexCharacter()
+		}
 		return r
 	case overfull:
 		return &LimitError{Limit: MaxBuffer, Max: int64(limit), Offset: own.KleenexLimit()}

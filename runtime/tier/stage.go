@@ -34,7 +34,22 @@ func (e *Engine) Open(budget *core.Budget) *Stage {
 // Next is that of core.Stream, with the errors of package fault.
 func (s *Stage) Next() (out []byte, hungry bool, err error) {
 	out, hungry, err = s.Stage.Next()
-	return out, hungry, fault.FromStream(err, s.Budget.Limit)
+	if err != nil {
+		err = s.explain(err)
+	}
+	return out, hungry, err
+}
+
+// explain converts an error, and adds the open rules to a rejection that somebody may see.
+func (s *Stage) explain(err error) error {
+	converted := fault.FromStream(err, s.Budget.Limit)
+	if lines := s.engine.config.Lines; lines == config.SkipLine || lines == config.PassLine {
+		return converted
+	}
+	if own, ok := err.(*core.RejectError); ok && own.Expected != nil { //nolint:errorlint // a wrapped one is a host function's
+		converted.(*fault.RejectError).Open = s.engine.Graph.OpenRules(s.tree().Leaves()) //nolint:errorlint // as above
+	}
+	return converted
 }
 
 // Park is that of core.Stream.

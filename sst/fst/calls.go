@@ -1,6 +1,7 @@
 package fst
 
 import (
+	"cmp"
 	"hash/maphash"
 	"slices"
 	"unicode/utf8"
@@ -135,11 +136,13 @@ func (t *Transducer) OpenRules(states []ID) []fault.OpenRule {
 			groups = append(groups, own)
 		}
 	}
-	slices.SortStableFunc(groups, func(a, b group) int { return a.set.Len() - b.set.Len() })
 	var open []fault.OpenRule
 	for _, g := range groups {
 		open = append(open, fault.OpenRule{Path: t.pathOf(g.call), Expected: slices.Collect(g.set.Bytes()), Literal: g.literal})
 	}
+	slices.SortFunc(open, func(a, b fault.OpenRule) int {
+		return cmp.Or(len(a.Expected)-len(b.Expected), slices.Compare(a.Path, b.Path))
+	})
 	return open
 }
 

@@ -154,6 +154,16 @@ func requireSameWays(t require.TestingT, rejection *kleenex.RejectError, ways []
 	for _, way := range ways {
 		require.True(t, way.Expected.Minus(byteset.Of(rejection.Expected...)).Empty())
 	}
+	if len(ways) == 0 || len(ways) > 4 { // the list may have been cut short
+		return
+	}
+	// The engine may leave a rule out of a path, but names none that was not open.
+	for _, rule := range rejection.Open {
+		name := rule.Path[len(rule.Path)-1]
+		require.True(t, slices.ContainsFunc(ways, func(way trace.Way) bool {
+			return slices.ContainsFunc(way.Rules, func(p *trace.Part) bool { return p.Name == name })
+		}), "%s in %v", name, rejection)
+	}
 	canEnd := slices.ContainsFunc(ways, func(way trace.Way) bool { return way.Expected.Empty() })
 	require.True(t, !canEnd || rejection.CanEnd)
 }

@@ -123,6 +123,7 @@ func serve(s stream, read *atomic.Int64, requests *bufio.Reader, replies *bufio.
 func (r *reply) fail(err error) {
 	var rejected interface {
 		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
+		KleenexCharacter() string
 	}
 	var overfull interface{ KleenexLimit() (offset int64) }
 	var failed *fs.PathError
@@ -130,7 +131,7 @@ func (r *reply) fail(err error) {
 	case errors.As(err, &rejected):
 		e := new(rejection)
 		r.Offset, e.Line, e.Column, e.Found, e.Expected, e.CanEnd, e.Stage, e.Rule = rejected.KleenexRejection()
-		r.Rejection = e
+		e.Char, r.Rejection = rejected.KleenexCharacter(), e
 	case errors.As(err, &overfull):
 		r.Overfull, r.Offset = true, overfull.KleenexLimit()
 	case errors.As(err, &failed) && errors.As(err, &r.Errno):

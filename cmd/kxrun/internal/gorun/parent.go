@@ -73,7 +73,7 @@ func (r *reply) err(limit int) error {
 	case e != nil:
 		return &fault.RejectError{
 			Offset: r.Offset, Line: e.Line, Column: e.Column, AtEnd: e.Found < 0, Found: byte(max(e.Found, 0)),
-			Expected: e.Expected, CanEnd: e.CanEnd, Stage: e.Stage, Rule: e.Rule,
+			Expected: e.Expected, CanEnd: e.CanEnd, Stage: e.Stage, Rule: e.Rule, Char: e.Char,
 		}
 	case r.Overfull:
 		return &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(limit), Offset: r.Offset}

@@ -43,7 +43,7 @@ type rejection struct {
 	Found, Stage int
 	Expected     []byte
 	CanEnd       bool
-	Rule         string
+	Rule, Char   string
 }
 
 func (q *request) send(w *bufio.Writer) error {
@@ -94,6 +94,7 @@ func (p *reply) send(w *bufio.Writer) error {
 		e.bytes(r.Expected)
 		e.flag(r.CanEnd)
 		e.text(r.Rule)
+		e.text(r.Char)
 	}
 	return w.Flush()
 }
@@ -108,7 +109,7 @@ func (p *reply) receive(r *bufio.Reader) error {
 	if d.flag() {
 		p.Rejection = &rejection{
 			Line: d.number(), Column: d.number(), Found: int(d.number()), Stage: int(d.number()),
-			Expected: d.bytes(nil), CanEnd: d.flag(), Rule: d.text(),
+			Expected: d.bytes(nil), CanEnd: d.flag(), Rule: d.text(), Char: d.text(),
 		}
 	}
 	return d.err

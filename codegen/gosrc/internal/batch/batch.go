@@ -117,7 +117,10 @@ func Describe(out []byte, err error) Outcome {
 	switch own := err.(type) { //nolint:errorlint // these errors are never wrapped
 	case nil:
 	case *kleenex.RejectError:
-		o.Rejection = own
+		// Generated code names no rules, and a character is shown only if all of it has arrived.
+		plain := *own
+		plain.Open, plain.Char = nil, ""
+		o.Rejection = &plain
 	case interface {
 		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
 	}:

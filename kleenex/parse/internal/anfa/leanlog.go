@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 )
 
@@ -35,7 +36,7 @@ const checkEvery = 1 << 18
 
 // Forward takes the next input.
 func (l *LeanLog) Forward(input []byte) error {
-	for _, b := range input {
+	for i, b := range input {
 		l.nextRound()
 		next := l.spare[:0]
 		for _, id := range l.leaves {
@@ -45,7 +46,7 @@ func (l *LeanLog) Forward(input []byte) error {
 		}
 		if len(next) == 0 {
 			err := l.reject()
-			err.Found = b
+			err.Found, err.Char = b, core.CharAt(input, i)
 			return err
 		}
 		l.leaves, l.spare = next, l.leaves

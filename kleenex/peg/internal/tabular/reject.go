@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/kleenex/peg/internal/gtdpl"
 )
@@ -33,7 +34,7 @@ func (m *Machine) rejectAt(offset int64, tried []gtdpl.ID) *fault.RejectError {
 	lines, lineStart := m.lineAt(offset)
 	err := &fault.RejectError{Offset: offset, Line: lines + 1, Column: offset - lineStart + 1, AtEnd: offset == m.end()}
 	if !err.AtEnd {
-		err.Found = m.data[offset-m.base]
+		err.Found, err.Char = m.data[offset-m.base], core.CharAt(m.data, int(offset-m.base))
 	}
 	found := m.classAt(offset)
 	var expected byteset.Set
