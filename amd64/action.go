@@ -1,44 +1,32 @@
 package amd64
 
 import (
-	"slices"
+	"encoding/binary"
 
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/core"
 )
 
-// Larger actions are left to Go, which keeps the code small and its time per byte bounded.
-const (
-	mostOps        = 48 // of variable size
-	mostFixedBytes = 1024
-	// Go moves more than this between buffers without copying it.
-	mostBufferGrowth = 4096
-)
-
-// takes reports whether the code can do an action.
-func takes(a *codegen.Action) bool {
-	written, variable := 0, 0
-	for i := range a.Ops {
-		op := &a.Ops[i]
-		n, fixed := op.Size()
-		if !fixed {
-			variable++
-		}
-		if written += n; op.Kind > core.Swap || max(op.Dst, op.A) >= MaxBuffers {
-			return false
-		}
-	}
-	return variable <= mostOps && written <= mostFixedBytes && fits(a.To) && boundable(a.Ops)
+// emitters holds the emitter of each operation, or nil if the code leaves it to Go.
+// One that appends writes to the address in a register, and moves that on.
+var emitters = map[core.OpKind]func(c *compiler, op *codegen.Op, to operand){
+	core.PutConst: func(c *compiler, _ *codegen.Op, _ operand) { c.fail("a constant is always part of a template") },
+	core.PutSpan:  (*compiler).putSpan,
+	core.Copy:     (*compiler).putBuffer,
+	core.Move:     (*compiler).putBuffer,
+	core.Clear:    (*compiler).clear,
+	core.Swap:     (*compiler).swap,
+	core.Apply:    nil,
+	core.Record:   nil,
+	core.Play:     nil,
 }
 
-func slot(n int32) operand { return frame.at(frameSlots + 8*int(n)) }
+func slot(n int32) operand { return frame.at(native.FrameSlot(n)) }
 
-func (c *compiler) buffer(n int32, field int) operand {
-	c.buffers = max(c.buffers, n+1)
-	return frame.at(frameBuffers + bufferSize*int(n) + field)
-}
+func buffer(n int32, field int) operand { return frame.at(native.FrameBuffer(n) + field) }
 
 func (c *compiler) loadPlace(p codegen.Place, to operand) {
 	if p.InSlot() {
@@ -48,25 +36,8 @@ func (c *compiler) loadPlace(p codegen.Place, to operand) {
 	}
 }
 
-// act emits an action, up to the move of the cursor.
-func (c *compiler) act(a *codegen.Action) {
-	c.checkRoom(a)
-	for ops := a.Ops; len(ops) > 0; {
-		n := 1
-		switch op := &ops[0]; op.Kind {
-		case core.Clear:
-			c.clear(op.Dst)
-		case core.Swap:
-			c.swap(op.Dst, op.A)
-		default:
-			for n < len(ops) && ops[n].Dst == op.Dst && ops[n].Kind <= core.Move {
-				n++
-			}
-			c.append(op.Dst, ops[:n])
-		}
-		ops = ops[n:]
-	}
-	for _, store := range a.Stores {
+func (c *compiler) advance(s native.Advance) {
+	for _, store := range s.Stores {
 		if store.Place.InSlot() || store.Place.Offset != 0 {
 			c.loadPlace(store.Place, ax)
 			c.op(x86.AMOVQ, ax, slot(store.Slot))
@@ -74,64 +45,136 @@ func (c *compiler) act(a *codegen.Action) {
 			c.op(x86.AMOVQ, in, slot(store.Slot))
 		}
 	}
-	c.op(x86.AADDQ, imm(a.Length), in)
+	c.op(x86.AADDQ, imm(s.Length), in)
 }
 
-func (c *compiler) clear(buffer int32) {
-	c.op(x86.AMOVQ, c.buffer(buffer, bufferStart), ax)
-	c.op(x86.AMOVQ, ax, c.buffer(buffer, bufferNext))
+func (c *compiler) checkRoom(s native.CheckRoom) {
+	full := c.exit(native.NoRoom)
+	if s.Dst == core.Out {
+		c.op(x86.ALEAQ, out.at(s.Size.Fixed), ax)
+		c.addTerms(s.Size)
+		c.op(x86.ACMPQ, ax, outLimit)
+		c.jump(x86.AJHI, full)
+		return
+	}
+	c.op(x86.AMOVL, imm(s.Size.Fixed), ax)
+	c.addTerms(s.Size)
+	if s.Charged {
+		c.op(x86.ACMPQ, ax, imm(native.MostBufferGrowth))
+		c.jump(x86.AJHI, full)
+		c.op(x86.ASUBQ, ax, outLimit)
+	}
+	c.op(x86.AADDQ, buffer(s.Dst, native.BufferNext), ax)
+	c.op(x86.ACMPQ, ax, buffer(s.Dst, native.BufferLimit))
+	c.jump(x86.AJHI, full)
+}
+
+// addTerms adds the lengths of spans and buffers to AX.
+func (c *compiler) addTerms(size codegen.Size) {
+	for _, n := range size.Buffers {
+		c.op(x86.AADDQ, buffer(n, native.BufferNext), ax)
+		c.op(x86.ASUBQ, buffer(n, native.BufferStart), ax)
+	}
+	for _, op := range size.Spans {
+		if op.To.InSlot() {
+			c.op(x86.AADDQ, slot(op.To.Slot), ax)
+		} else {
+			c.op(x86.ALEAQ, ax.at(int(op.To.Offset)).plus(in, 1), ax)
+		}
+		if op.From.InSlot() {
+			c.op(x86.ASUBQ, slot(op.From.Slot), ax)
+		} else {
+			c.loadPlace(op.From, cx)
+			c.op(x86.ASUBQ, cx, ax)
+		}
+	}
+}
+
+func (c *compiler) clear(op *codegen.Op, _ operand) {
+	c.op(x86.AMOVQ, buffer(op.Dst, native.BufferStart), ax)
+	c.op(x86.AMOVQ, ax, buffer(op.Dst, native.BufferNext))
 }
 
 // swap moves words, not vectors, so that later loads of single fields are forwarded.
-func (c *compiler) swap(a, b int32) {
-	for field := 0; field < bufferSize; field += 8 {
-		c.op(x86.AMOVQ, c.buffer(a, field), ax)
-		c.op(x86.AMOVQ, c.buffer(b, field), cx)
-		c.op(x86.AMOVQ, cx, c.buffer(a, field))
-		c.op(x86.AMOVQ, ax, c.buffer(b, field))
+func (c *compiler) swap(op *codegen.Op, _ operand) {
+	for field := 0; field < native.BufferSize; field += 8 {
+		c.op(x86.AMOVQ, buffer(op.Dst, field), ax)
+		c.op(x86.AMOVQ, buffer(op.A, field), cx)
+		c.op(x86.AMOVQ, cx, buffer(op.Dst, field))
+		c.op(x86.AMOVQ, ax, buffer(op.A, field))
 	}
 }
 
-// append emits operations that all append to one destination.
-func (c *compiler) append(dst int32, ops []codegen.Op) {
+func (c *compiler) append(s native.Append) {
 	to := out
-	if dst != core.Out {
+	if s.Dst != core.Out {
 		to = fill
-		c.op(x86.AMOVQ, c.buffer(dst, bufferNext), to)
+		c.op(x86.AMOVQ, buffer(s.Dst, native.BufferNext), to)
 	}
-	for len(ops) > 0 {
-		fixed := slices.IndexFunc(ops, func(op codegen.Op) bool {
-			_, fixed := op.Size()
-			return !fixed
-		})
-		if fixed < 0 {
-			fixed = len(ops)
+	for _, part := range s.Parts {
+		if part.Op != nil {
+			emitters[part.Op.Kind](c, part.Op, to)
+			continue
 		}
-		if fixed > 0 {
-			c.writeFixed(ops[:fixed], to)
-		} else {
-			c.writeVariable(&ops[0], to)
+		for _, piece := range part.Pieces {
+			c.writePiece(piece, to.at(piece.At))
 		}
-		ops = ops[max(fixed, 1):]
+		c.op(x86.AADDQ, imm(part.Size), to)
 	}
-	if dst != core.Out {
-		c.op(x86.AMOVQ, to, c.buffer(dst, bufferNext))
+	if s.Dst != core.Out {
+		c.op(x86.AMOVQ, to, buffer(s.Dst, native.BufferNext))
 	}
 }
 
-// writeVariable copies a span or a buffer in wide steps, at least one.
-func (c *compiler) writeVariable(op *codegen.Op, to operand) {
-	from, length, done := ax, cx, dx
-	if op.Kind == core.PutSpan {
-		c.loadPlace(op.From, from)
-		c.loadPlace(op.To, length)
-	} else {
-		c.op(x86.AMOVQ, c.buffer(op.A, bufferStart), from)
-		c.op(x86.AMOVQ, c.buffer(op.A, bufferNext), length)
+func (c *compiler) writePiece(piece native.Piece, to operand) {
+	var text, picks [vectorSize]byte
+	copy(text[:], piece.Text)
+	copy(picks[:], piece.Picks)
+	from := in.at(piece.From)
+	switch {
+	case piece.Picks != nil:
+		c.op(x86.AVBROADCASTI128, from, ymm(0))
+		c.op(x86.AVPSHUFB, c.constant(picks[:]), ymm(0), ymm(0))
+		c.op(x86.AVPOR, c.constant(text[:]), ymm(0), ymm(0))
+		c.op(x86.AVMOVDQU, ymm(0), to)
+		return
+	case piece.Text != nil && piece.Size <= 4:
+		c.op(x86.AMOVL, imm(int32(binary.LittleEndian.Uint32(text[:]))), to)
+		return
+	case piece.Text != nil:
+		from = c.constant(text[:])
 	}
+	move, via := x86.AVMOVDQU, ymm(0)
+	switch {
+	case piece.Size <= 4:
+		move, via = x86.AMOVL, ax
+	case piece.Size <= 8:
+		move, via = x86.AMOVQ, ax
+	case piece.Size <= laneSize:
+		via = xmm(0)
+	}
+	c.op(move, from, via)
+	c.op(move, via, to)
+}
+
+func (c *compiler) putSpan(op *codegen.Op, to operand) {
+	c.loadPlace(op.From, ax)
+	c.loadPlace(op.To, cx)
+	c.copyText(to)
+}
+
+func (c *compiler) putBuffer(op *codegen.Op, to operand) {
+	c.op(x86.AMOVQ, buffer(op.A, native.BufferStart), ax)
+	c.op(x86.AMOVQ, buffer(op.A, native.BufferNext), cx)
 	if op.Kind == core.Move {
-		c.op(x86.AMOVQ, from, c.buffer(op.A, bufferNext))
+		c.op(x86.AMOVQ, ax, buffer(op.A, native.BufferNext))
 	}
+	c.copyText(to)
+}
+
+// copyText appends the text from AX to CX in wide steps, at least one.
+func (c *compiler) copyText(to operand) {
+	from, length, done := ax, cx, dx
 	c.op(x86.ASUBQ, from, length)
 	c.op(x86.AXORL, done, done)
 	loop := c.here()

@@ -8,6 +8,9 @@ import (
 	"github.com/kxrun/kx/internal/byteset"
 )
 
+// laneSize is how many bytes of input one shuffle can pick from.
+const laneSize = 16
+
 var ascii = byteset.Between(0, 0x7f)
 
 func (a *assembler) repeated(b byte) operand { return a.constant(bytes.Repeat([]byte{b}, vectorSize)) }
@@ -26,7 +29,8 @@ func (a *assembler) classify(set byteset.Set, v, result operand) (inverted bool)
 			return side != set
 		}
 	}
-	if inverted = set.Or(ascii) == byteset.All; inverted {
+	inverted = set.Or(ascii) == byteset.All
+	if inverted {
 		set = set.Not()
 	}
 	// The low four bits pick a row of eight flags, and the next three a flag.
@@ -54,7 +58,7 @@ func (a *assembler) classify(set byteset.Set, v, result operand) (inverted bool)
 
 // classifySimply classifies in a few instructions, if the set allows it.
 func (a *assembler) classifySimply(set byteset.Set, v, result operand) bool {
-	r, isRange := rangeAround(set, set.Not())
+	r, isRange := set.RangeWithout(set.Not())
 	table, distinct := byLowBits(set)
 	switch n := set.Len(); {
 	case n == 0:

@@ -1,3 +1,6 @@
+// Package amd64 turns a plan for native code into instructions. It is a part of the compiler, not an API for users.
+//
+// The code is called with the address of a native.Frame in AX.
 package amd64
 
 import (
@@ -7,8 +10,9 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
-	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // The use of registers. SP and BP are left alone.
@@ -24,7 +28,7 @@ var (
 	maskBase = register(x86.REG_R13)
 	fill     = register(x86.REG_R14) // the end of the buffer that is being written
 
-	ax, cx, dx = register(x86.REG_AX), register(x86.REG_CX), register(x86.REG_DX)
+	ax, cx, dx = register(x86.REG_AX), register(x86.REG_CX), register(x86.REG_DX) // AX holds the current byte
 	scanEnd    = register(x86.REG_R15)
 )
 
@@ -33,69 +37,38 @@ var ErrTooLarge = errors.New("the machine code is too large")
 
 type compiler struct {
 	assembler
-	program *codegen.Program
-
-	states      []stateCode
-	start, exit label
-	table       table
-	actions     map[actionKey][]sharedAction
-	buffers     int32
-}
-
-type stateCode struct {
-	entry      label
-	fresh      label // of a masked scan: where it classifies again
-	skim       label // or nil
-	row        int   // of a tabled state
-	placed     bool
-	freshFirst bool // the state before it falls through to fresh, not to entry
+	plan   *native.Plan
+	labels []label // for those of the plan
+	start  label
 }
 
 // Compile translates a program, to at most limit bytes.
-func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*Code, error) {
+func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*native.Code, error) {
 	c := newCompiler(p, set)
 	defer c.release()
 	return c.compile(limit)
 }
 
 func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
-	return &compiler{
-		assembler: newAssembler(set),
-		program:   p,
-		states:    make([]stateCode, len(p.States)),
-		actions:   map[actionKey][]sharedAction{},
+	c := &compiler{assembler: newAssembler(set)}
+	target := native.Target{Widest: 8, Emits: func(kind core.OpKind) bool { return emitters[kind] != nil }}
+	if c.vector {
+		target.Widest, target.Lane = vectorSize, laneSize
 	}
+	c.plan = native.New(p, target)
+	c.data, c.labels = c.plan.Data, make([]label, c.plan.Labels)
+	return c
 }
 
-func (c *compiler) compile(limit int) (*Code, error) {
-	p := c.program
+func (c *compiler) compile(limit int) (*native.Code, error) {
 	c.gate()
-	c.layOutTable()
-	for _, s := range p.States {
-		if !s.Tabled {
-			c.states[s.Index].entry = c.newLabel()
-		}
-		if c.masksScan(s) {
-			c.states[s.Index].fresh = c.newLabel()
-		}
-		if s.Skim != nil {
-			c.states[s.Index].skim = c.newLabel()
-		}
-	}
-	for _, s := range p.States {
-		if s.Tabled && fits(s) {
-			c.fillRow(s)
-		}
-		if s.Skim != nil {
-			c.skim(s)
-		}
-		c.chain(s)
+	for _, step := range c.plan.Steps {
+		c.emit(step)
 		// An instruction takes about four bytes in the end, and fifty times that until then.
 		if len(c.data)+4*c.count > limit {
 			return nil, ErrTooLarge
 		}
 	}
-	c.tableLoop()
 	text, err := c.assemble()
 	if err != nil {
 		return nil, err
@@ -103,144 +76,116 @@ func (c *compiler) compile(limit int) (*Code, error) {
 	if len(text)+len(c.data) > limit {
 		return nil, ErrTooLarge
 	}
-	return c.result(text), nil
+	code := &native.Code{Text: text, Start: int(c.start.Pc), Data: c.data}
+	for _, s := range c.symbols {
+		code.Symbols = append(code.Symbols, native.Symbol{Offset: int(s.label.Pc), State: s.state})
+	}
+	c.plan.Link(code, func(l native.Label) int { return int(c.labels[l].Pc) })
+	return code, nil
 }
 
-func (c *compiler) result(text []byte) *Code {
-	code := &Code{Text: text, Start: int(c.start.Pc), Data: c.data, Entries: make([]Entry, len(c.states)), Buffers: int(c.buffers)}
-	for i, s := range c.program.States {
-		switch {
-		case !fits(s):
-		case s.Skim != nil:
-			code.Entries[i] = Entry{Offset: uint32(c.states[i].skim.Pc)}
-		case s.Tabled:
-			code.Entries[i] = Entry{uint32(c.table.entry.Pc), uint32(c.states[i].row)}
-		default:
-			code.Entries[i] = Entry{Offset: uint32(c.states[i].entry.Pc)}
-		}
+func (c *compiler) label(l native.Label) label {
+	if c.labels[l] == nil {
+		c.labels[l] = c.newLabel()
 	}
-	for i, s := range c.symbols {
-		start, end := int(s.label.Pc), len(text)
-		if i+1 < len(c.symbols) {
-			end = int(c.symbols[i+1].label.Pc)
-		}
-		if start < end {
-			code.Symbols = append(code.Symbols, Symbol{start, end - start, s.state})
-		}
-	}
-	return code
+	return c.labels[l]
 }
 
-func fits(s *codegen.State) bool { return s.Slots < MaxSlots }
+func (c *compiler) exit(why native.Reason) label { return c.label(native.Exit(why)) }
 
-// gate emits the way out, at offset 0 so that an empty table entry leads there, and the way in.
+// gate emits the ways out, the first of them at offset 0, and the way in.
 func (c *compiler) gate() {
-	c.name(Gate)
-	c.exit = c.here()
-	c.op(x86.AMOVQ, state, frame.at(frameState))
-	c.op(x86.AMOVQ, in, frame.at(frameIn))
-	c.op(x86.AMOVQ, out, frame.at(frameOut))
-	if c.vector {
-		c.op(x86.AVZEROUPPER)
+	c.name(native.Gate)
+	for why := range native.Reasons {
+		c.bind(c.exit(why))
+		c.op(x86.AMOVQ, imm(int(why)), frame.at(native.FrameReason))
+		c.op(x86.AMOVQ, state, frame.at(native.FrameState))
+		c.op(x86.AMOVQ, in, frame.at(native.FrameIn))
+		c.op(x86.AMOVQ, out, frame.at(native.FrameOut))
+		if c.vector {
+			c.op(x86.AVZEROUPPER)
+		}
+		c.op(obj.ARET)
 	}
-	c.op(obj.ARET)
 
 	c.start = c.here()
 	c.op(x86.AMOVQ, ax, frame)
-	c.op(x86.AMOVQ, frame.at(frameData), data)
-	c.op(x86.AMOVQ, frame.at(frameState), state)
-	c.op(x86.AMOVQ, frame.at(frameIn), in)
-	c.op(x86.AMOVQ, frame.at(frameInEnd), inEnd)
-	c.op(x86.AMOVQ, frame.at(frameOut), out)
-	c.op(x86.AMOVQ, frame.at(frameOutLimit), outLimit)
+	c.op(x86.AMOVQ, frame.at(native.FrameData), data)
+	c.op(x86.AMOVQ, frame.at(native.FrameState), state)
+	c.op(x86.AMOVQ, frame.at(native.FrameIn), in)
+	c.op(x86.AMOVQ, frame.at(native.FrameInEnd), inEnd)
+	c.op(x86.AMOVQ, frame.at(native.FrameOut), out)
+	c.op(x86.AMOVQ, frame.at(native.FrameOutLimit), outLimit)
 	c.dropMask()
-	c.op(x86.AMOVQ, frame.at(frameEntry), ax)
+	c.op(x86.AMOVQ, frame.at(native.FrameEntry), ax)
 	c.op(obj.AJMP, ax)
 }
 
-func (c *compiler) needsCode(s *codegen.State) bool {
-	return !s.Tabled && fits(s) && !c.states[s.Index].placed
-}
-
-// chain emits a state and its likely successors, each falling through to the next.
-func (c *compiler) chain(s *codegen.State) {
-	for c.needsCode(s) {
-		c.states[s.Index].placed = true
-		c.name(s.Index)
-		if !c.states[s.Index].freshFirst {
-			c.bind(c.states[s.Index].entry)
+// emit emits a step. What an emitter puts off until later follows the next jump.
+func (c *compiler) emit(step native.Step) {
+	switch s := step.(type) {
+	case native.Name:
+		if c.symbols[len(c.symbols)-1].state != s.State {
+			c.name(s.State)
 		}
-		last := c.state(s)
-		if last == nil {
-			break
-		}
-		if s = last.To; !c.needsCode(s) {
-			c.goOn(last)
-			break
-		}
-		if c.masksScan(s) && !last.KeepsMask {
-			c.states[s.Index].freshFirst = true
-		} else {
-			c.keepMask(last)
-		}
-	}
-	c.flush()
-}
-
-// state emits a state up to the end of its likeliest action, which it returns, or nil if it ends in a jump.
-func (c *compiler) state(s *codegen.State) *codegen.Action {
-	c.op(x86.AMOVL, imm(s.Index), state)
-	if s.Scan != nil && c.vector {
-		return c.dispatch(s, c.scan(s))
-	}
-	if s.Run == nil || !takes(&s.Run.Action) {
+	case native.Bind:
+		c.bind(c.label(s.Label))
+	case native.Jump:
+		c.jump(obj.AJMP, c.label(s.To))
+		c.flush()
+	case native.SetState:
+		c.op(x86.AMOVL, imm(s.State), state)
+	case native.ReadByte:
 		c.readByte()
-		return c.dispatch(s, byteset.All)
-	}
-	c.testRun(s.Run, c.later(func() {
-		c.readByte()
-		if last := c.dispatch(s, byteset.All); last != nil {
-			c.goOn(last)
+	case native.Branch:
+		test := c.test(s.Yes, s.No)
+		if s.Unless {
+			test = test.not()
 		}
-	}))
-	c.act(&s.Run.Action)
-	return &s.Run.Action
+		c.jump(test.yes, c.label(s.To))
+	case native.Switch:
+		c.op(x86.AMOVBLZX, c.constant(s.Classes[:]).plus(ax, 1), ax)
+		c.op(x86.AMOVL, data.at(s.Targets).plus(ax, 4), ax)
+		c.jumpToOffset(ax)
+	case native.TableLoop:
+		c.tableLoop(s)
+	case native.TestRun:
+		c.testRun(s.Run, c.label(s.Miss))
+	case native.Scan:
+		c.scanner(s.Scan).scan()
+	case native.MaskedScan:
+		c.scanner(s.Scan).masked(s)
+	case native.PassStops:
+		for range s.Stops {
+			c.op(x86.ABLSRQ, mask, mask)
+		}
+	case native.DropMask:
+		c.dropMask()
+	case native.Skim:
+		c.skim(s.Skim)
+	case native.CheckRoom:
+		c.checkRoom(s)
+	case native.Append:
+		c.append(s)
+	case native.Operate:
+		emitters[s.Op.Kind](c, s.Op, out)
+	case native.Advance:
+		c.advance(s)
+	default:
+		c.fail("the step %T has no emitter", step)
+	}
 }
 
 // readByte leaves the next byte in AX, or exits if there is none.
 func (c *compiler) readByte() {
 	c.op(x86.ACMPQ, in, inEnd)
-	c.jump(x86.AJCC, c.exit)
+	c.jump(x86.AJCC, c.exit(native.EndOfInput))
 	c.op(x86.AMOVBLZX, in.at(0), ax)
 }
 
-// goOn jumps to the state that an action leads to.
-func (c *compiler) goOn(a *codegen.Action) {
-	switch to := &c.states[a.To.Index]; {
-	case to.skim != nil:
-		c.jump(obj.AJMP, to.skim)
-	case a.To.Tabled:
-		c.op(x86.AMOVL, imm(to.row), state)
-		c.jump(obj.AJMP, c.table.entry)
-	case to.fresh != nil && !a.KeepsMask:
-		c.op(x86.AMOVL, imm(a.To.Index), state)
-		c.jump(obj.AJMP, to.fresh)
-	default:
-		c.keepMask(a)
-		c.jump(obj.AJMP, to.entry)
-	}
-}
-
-func (c *compiler) keepMask(a *codegen.Action) {
-	switch {
-	case a.To.Mask == nil || !c.vector:
-	case a.KeepsMask:
-		for range a.StopsPassed {
-			c.op(x86.ABLSRQ, mask, mask)
-		}
-	default:
-		c.dropMask()
-	}
+func (c *compiler) jumpToOffset(r operand) {
+	c.op(x86.AADDQ, frame.at(native.FrameCode), r)
+	c.op(obj.AJMP, r)
 }
 
 // dropMask leaves no stops, and a block that the cursor is far beyond.

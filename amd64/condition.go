@@ -4,6 +4,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
+	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/byteset"
 )
 
@@ -19,21 +20,15 @@ func (c condition) not() condition { return condition{c.no, c.yes} }
 
 // test tells whether the byte in AX is in yes rather than in no. It is in one of them.
 func (a *assembler) test(yes, no byteset.Set) condition {
-	if r, ok := rangeAround(no, yes); ok && (yes.Len() > 1 || r.Lo == r.Hi) {
-		return a.testRange(r).not()
-	}
-	if r, ok := rangeAround(yes, no); ok {
+	switch r, inside, ok := codegen.RangeTest(yes, no); {
+	case ok && inside:
 		return a.testRange(r)
+	case ok:
+		return a.testRange(r).not()
 	}
 	m := a.membershipOf(yes)
 	a.op(x86.ATESTB, imm(int(int8(1<<m.bit))), data.at(m.table).plus(ax, 1))
 	return equal.not()
-}
-
-// rangeAround returns the least range that holds all of one set, if it holds none of another.
-func rangeAround(inside, outside byteset.Set) (byteset.Range, bool) {
-	r := byteset.Range{Lo: inside.Min(), Hi: inside.Max()}
-	return r, byteset.Between(r.Lo, r.Hi).And(outside).Empty()
 }
 
 func (a *assembler) testRange(r byteset.Range) condition {
@@ -52,7 +47,8 @@ type membership struct{ table, bit int }
 func (a *assembler) membershipOf(set byteset.Set) membership {
 	m, ok := a.members[set]
 	if !ok {
-		if m.bit = len(a.members) % 8; m.bit == 0 {
+		m.bit = len(a.members) % 8
+		if m.bit == 0 {
 			a.memberTable = a.reserve(256, 64)
 		}
 		m.table = a.memberTable

@@ -7,6 +7,7 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj"
 
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/config"
 )
 
@@ -21,7 +22,7 @@ func Listing(p *codegen.Program, set config.InstructionSet, limit int) (string, 
 	if err != nil {
 		return "", err
 	}
-	starts := map[int64]Symbol{}
+	starts := map[int64]native.Symbol{}
 	for _, s := range code.Symbols {
 		starts[int64(s.Offset)] = s
 	}
@@ -48,7 +49,7 @@ func Listing(p *codegen.Program, set config.InstructionSet, limit int) (string, 
 	return text.String(), nil
 }
 
-func traits(p *codegen.Program, s Symbol) string {
+func traits(p *codegen.Program, s native.Symbol) string {
 	if s.State < 0 || p.States[s.State].Traits() == "" {
 		return ""
 	}

@@ -21,7 +21,7 @@ func (c *compiler) testRun(run *codegen.Run, miss label) {
 		width[i] = 0xff
 	}
 	for i, set := range run.Bytes {
-		if r, ok := rangeAround(set, set.Not()); ok && set != byteset.All {
+		if r, ok := set.RangeWithout(set.Not()); ok && set != byteset.All {
 			low[i], width[i] = r.Lo, r.Hi-r.Lo
 			ranges++
 		}

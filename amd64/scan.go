@@ -5,16 +5,13 @@ import (
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/core"
 )
 
 // blockSize is how many bytes a scan classifies at once: the bits of a register.
 const blockSize = 2 * vectorSize
-
-func (c *compiler) masksScan(s *codegen.State) bool {
-	return c.vector && s.Scan != nil && s.Mask != nil
-}
 
 // scanner emits one scan.
 type scanner struct {
@@ -24,39 +21,32 @@ type scanner struct {
 	end operand // where it must stop
 }
 
-// scan emits a state's scan. It leaves the byte to dispatch on in AX, and returns what that can be.
-func (c *compiler) scan(s *codegen.State) byteset.Set {
-	sc := scanner{c, s.Scan, out, inEnd}
-	if sc.Dst != core.Out {
-		sc.to = fill
+func (c *compiler) scanner(scan *codegen.Scan) scanner {
+	if scan.Dst != core.Out {
+		return scanner{c, scan, fill, inEnd}
 	}
+	return scanner{c, scan, out, inEnd}
+}
+
+// scan leaves the byte to dispatch on in AX.
+func (sc scanner) scan() {
 	switch {
-	case sc.Dst >= MaxBuffers:
-		c.readByte()
-		return byteset.All
-	case s.Mask != nil:
-		sc.masked(s)
 	case sc.Ahead != nil:
 		sc.lookingAhead()
-		return byteset.All
 	case sc.Rare && sc.Over != byteset.All:
-		done := c.newLabel()
-		c.readByte()
-		c.jump(c.test(sc.Over, sc.Over.Not()).no, done)
+		done := sc.newLabel()
+		sc.readByte()
+		sc.jump(sc.test(sc.Over, sc.Over.Not()).no, done)
 		sc.plain()
-		c.bind(done)
+		sc.bind(done)
 	default:
 		sc.plain()
 	}
-	if sc.Last {
-		return byteset.All
-	}
-	return sc.Over.Not()
 }
 
 func (sc scanner) plain() {
 	if !sc.Last {
-		sc.loop(sc.exit)
+		sc.loop(sc.exit(native.EndOfInput))
 		sc.op(x86.AMOVBLZX, in.at(0), ax)
 		return
 	}
@@ -88,12 +78,12 @@ func (sc scanner) lookingAhead() {
 // loop falls through at the first stop, or jumps to atEnd with the cursor at the end.
 func (sc scanner) loop(atEnd label) {
 	if sc.Dst != core.Out {
-		sc.op(x86.AMOVQ, sc.buffer(sc.Dst, bufferNext), fill)
+		sc.op(x86.AMOVQ, buffer(sc.Dst, native.BufferNext), fill)
 	}
 	top, overshot := sc.here(), sc.newLabel()
 	if sc.Dst != core.Out {
-		sc.op(x86.ACMPQ, fill, sc.buffer(sc.Dst, bufferLimit))
-		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit) }))
+		sc.op(x86.ACMPQ, fill, buffer(sc.Dst, native.BufferLimit))
+		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit(native.NoRoom)) }))
 	}
 	sc.block(ax)
 	sc.op(x86.ATZCNTQ, ax, ax)
@@ -106,8 +96,8 @@ func (sc scanner) loop(atEnd label) {
 
 // masked takes the next stop from the mask, and classifies only when that has run out. Of the state's two ways in,
 // the one that the code before it needs comes first.
-func (sc scanner) masked(s *codegen.State) {
-	code, found, runOut, overshot := &sc.states[s.Index], sc.newLabel(), sc.newLabel(), sc.newLabel()
+func (sc scanner) masked(s native.MaskedScan) {
+	fresh, found, runOut, overshot := sc.label(s.Fresh), sc.newLabel(), sc.newLabel(), sc.newLabel()
 	useMask := func() {
 		sc.op(x86.ATZCNTQ, mask, ax)
 		sc.jump(x86.AJCS, runOut)
@@ -120,24 +110,24 @@ func (sc scanner) masked(s *codegen.State) {
 		sc.op(x86.AMOVQ, in, maskBase)
 		sc.op(x86.ATZCNTQ, mask, ax)
 	}
-	passBlock := func() { sc.nextBlock(code.fresh, overshot, sc.exit) }
-	if code.freshFirst {
-		sc.bind(code.fresh)
+	passBlock := func() { sc.nextBlock(fresh, overshot, sc.exit(native.EndOfInput)) }
+	if s.FreshFirst {
+		sc.bind(fresh)
 		classify()
 		sc.jump(x86.AJCS, sc.later(passBlock))
-		sc.laterAt(code.entry, func() {
-			sc.op(x86.AMOVL, imm(s.Index), state)
+		sc.laterAt(sc.label(s.Entry), func() {
+			sc.op(x86.AMOVL, imm(s.State), state)
 			useMask()
 			sc.jump(obj.AJMP, found)
 			sc.bind(runOut)
-			sc.leaveBlock(code.fresh, overshot)
-			sc.jump(obj.AJMP, code.fresh)
+			sc.leaveBlock(fresh, overshot)
+			sc.jump(obj.AJMP, fresh)
 		})
 	} else {
 		useMask()
 		sc.laterAt(runOut, func() {
-			sc.leaveBlock(code.fresh, overshot)
-			sc.bind(code.fresh)
+			sc.leaveBlock(fresh, overshot)
+			sc.bind(fresh)
 			classify()
 			sc.jump(x86.AJCC, found)
 			passBlock()
@@ -194,7 +184,7 @@ func (sc scanner) advance(by operand) {
 
 func (sc scanner) saveFill() {
 	if sc.Dst != core.Out {
-		sc.op(x86.AMOVQ, fill, sc.buffer(sc.Dst, bufferNext))
+		sc.op(x86.AMOVQ, fill, buffer(sc.Dst, native.BufferNext))
 	}
 }
 

@@ -1,19 +1,16 @@
 package amd64
 
 import (
-	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
 )
 
-// skim emits a tabled state's skim, and goes on to its row. See Note [Skims] in codegen.
-// While another register moves ahead, the cursor follows it from one homeward byte to the next.
-func (c *compiler) skim(s *codegen.State) {
-	ahead, stop, homeward, spare := dx, ax, cx, scanEnd
-	c.name(s.Index)
-	c.bind(c.states[s.Index].skim)
-	c.loadCues(s.Skim.Cues)
+// skim emits a skim. See Note [Skims] in codegen.
+// While another register moves ahead, the cursor follows it from one restart byte to the next.
+func (c *compiler) skim(s *codegen.Skim) {
+	ahead, stop, restart, spare := dx, ax, cx, scanEnd
+	c.loadCues(s.Cues)
 	c.op(x86.AMOVQ, in, ahead)
 
 	top := c.here()
@@ -25,21 +22,20 @@ func (c *compiler) skim(s *codegen.State) {
 	c.op(x86.ACMOVQCS, spare, stop)
 
 	c.op(x86.AVMOVDQU, ahead.at(0), ymm(0))
-	inverted := c.classify(s.Skim.Homeward, ymm(0), ymm(1))
-	if c.op(x86.AVPMOVMSKB, ymm(1), homeward); inverted {
-		c.op(x86.ANOTL, homeward)
+	inverted := c.classify(s.Restart, ymm(0), ymm(1))
+	c.op(x86.AVPMOVMSKB, ymm(1), restart)
+	if inverted {
+		c.op(x86.ANOTL, restart)
 	}
-	c.op(x86.ABZHIL, stop, homeward, homeward)
-	c.op(x86.ALZCNTL, homeward, homeward)
-	c.op(x86.ANOTQ, homeward)
-	c.op(x86.ALEAQ, ahead.at(vectorSize+1).plus(homeward, 1), spare)
+	c.op(x86.ABZHIL, stop, restart, restart)
+	c.op(x86.ALZCNTL, restart, restart)
+	c.op(x86.ANOTQ, restart)
+	c.op(x86.ALEAQ, ahead.at(vectorSize+1).plus(restart, 1), spare)
 	c.op(x86.ACMOVQCC, spare, in)
 
 	c.op(x86.AADDQ, imm(vectorSize), ahead)
 	c.op(x86.ACMPL, stop, imm(vectorSize))
 	c.jump(x86.AJEQ, top)
-	c.op(x86.AMOVL, imm(c.states[s.Index].row), state)
-	c.jump(obj.AJMP, c.table.entry)
 }
 
 // cueTables returns the vectors that map the halves of a cue's i-th byte to a bit for each cue that allows them.

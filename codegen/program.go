@@ -146,17 +146,25 @@ type Scan struct {
 	stopRate float64 // per byte of ordinary text
 }
 
+// Stops returns the bytes that the scan can stop at.
+func (s *Scan) Stops() byteset.Set {
+	if s.Last || s.Ahead != nil {
+		return byteset.All
+	}
+	return s.Over.Not()
+}
+
 // Lookahead is a condition on the byte at an offset from the cursor.
 type Lookahead struct {
 	Offset int32
 	Set    byteset.Set
 }
 
-// Skim passes over input in bulk, up to the last homeward byte before the first cue; see Note [Skims].
+// Skim passes over input in bulk, up to the last restart byte before the first cue; see Note [Skims].
 // The state is then the same as before, and nothing has been written.
 type Skim struct {
-	Cues     []Cue
-	Homeward byteset.Set
+	Cues    []Cue
+	Restart byteset.Set
 }
 
 // Run does the work of a chain of edges at once, if enough bytes are left and they pass the tests.

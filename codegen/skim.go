@@ -18,8 +18,8 @@ const (
 	largestRegion = 256
 	mostHomes     = 4
 	// A stop costs about as much as stepping 30 bytes by table, and real text has more of them than the weights say.
-	mostCueRate   = 0.01
-	leastHomeward = 0.08 // share of the bytes that lead home; with fewer, too much is stepped after all
+	mostCueRate  = 0.01
+	leastRestart = 0.08 // share of the bytes that lead home; with fewer, too much is stepped after all
 )
 
 // findSkims gives a skim to the states where a search waits, if their scan would stop often.
@@ -35,7 +35,7 @@ func (l *lowering) findSkims() {
 		r := region{states: []*State{home}, recent: map[*State]*history{home: {{known: true}}}}
 		r.grow()
 		skim, rate := r.skim()
-		if rate < min(mostCueRate, home.Scan.stopRate/4) && shareOf(skim.Homeward) > leastHomeward || l.tuning.AllTables {
+		if rate < min(mostCueRate, home.Scan.stopRate/4) && shareOf(skim.Restart) > leastRestart || l.tuning.AllTables {
 			home.Skim = skim
 			for _, s := range r.states {
 				s.Tabled = true
@@ -162,12 +162,12 @@ func (r *region) grow() {
 
 // skim returns the region's skim, and an estimate of its stops per byte.
 func (r *region) skim() (*Skim, float64) {
-	skim := &Skim{Homeward: byteset.All}
+	skim := &Skim{Restart: byteset.All}
 	var cues []Cue
 	for _, s := range r.states {
 		for _, e := range s.Edges {
 			if e.To != r.states[0] && r.keeps(s, e) {
-				skim.Homeward = skim.Homeward.Minus(e.On)
+				skim.Restart = skim.Restart.Minus(e.On)
 			}
 		}
 		out := r.waysOut(s)

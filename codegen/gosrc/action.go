@@ -1,7 +1,6 @@
 package gosrc
 
 import (
-	"maps"
 	"math/bits"
 	"slices"
 
@@ -25,102 +24,57 @@ const (
 	widestCopy = 16
 )
 
-// size is a number of bytes: a constant, and the lengths of some spans and of some buffers as they were before the action.
-type size struct {
-	fixed   int
-	spans   []*codegen.Op
-	buffers []int32
-}
-
-func (s *size) add(t size) {
-	s.fixed, s.spans, s.buffers = s.fixed+t.fixed, append(s.spans, t.spans...), append(s.buffers, t.buffers...)
-}
-
-// growth returns how much an action appends to the output and to each buffer, by its number before any swap.
-// It reports false if the action is not for code.
-func growth(a *codegen.Action) (map[int32]*size, bool) {
-	grown, swapped, holds := map[int32]*size{}, map[int32]int32{}, map[int32]size{}
-	original := func(buffer int32) int32 {
-		if other, ok := swapped[buffer]; ok {
-			return other
-		}
-		return buffer
-	}
-	// text returns the size of a buffer by now.
-	text := func(buffer int32) size {
-		if held, ok := holds[buffer]; ok {
-			return size{held.fixed, slices.Clip(held.spans), slices.Clip(held.buffers)}
-		}
-		return size{buffers: []int32{buffer}}
-	}
-	for i := range a.Ops {
-		op := &a.Ops[i]
-		dst := original(op.Dst)
-		var more size
-		switch n, fixed := op.Size(); {
-		case fixed:
-			more.fixed = n
-		case op.Kind == core.PutSpan:
-			more.spans = []*codegen.Op{op}
-		case op.Kind == core.Copy, op.Kind == core.Move:
-			if more = text(original(op.A)); op.Kind == core.Move {
-				holds[original(op.A)] = size{}
-			}
-		case op.Kind == core.Clear:
-			holds[dst] = size{}
-			continue
-		case op.Kind == core.Swap:
-			swapped[op.Dst], swapped[op.A] = original(op.A), dst
-			continue
-		default:
-			return nil, false
-		}
-		if grown[dst] == nil {
-			grown[dst] = new(size)
-		}
-		held, total := text(dst), grown[dst]
-		held.add(more)
-		holds[dst] = held
-		if total.add(more); total.fixed > mostFixedBytes || len(total.spans)+len(total.buffers) > mostTerms {
-			return nil, false
-		}
-	}
-	return grown, true
+// emitters holds the emitter of each operation, or nil if the code leaves it to the tables.
+var emitters = map[core.OpKind]func(*coder, *codegen.Op) []jen.Code{
+	core.PutConst: func(c *coder, op *codegen.Op) []jen.Code { return c.put(op.Dst, jen.Lit(op.Text)) },
+	core.PutSpan:  (*coder).putSpan,
+	core.Copy:     (*coder).putBuffer,
+	core.Move:     func(c *coder, op *codegen.Op) []jen.Code { return append(c.putBuffer(op), c.empty(op.A)) },
+	core.Clear:    func(c *coder, op *codegen.Op) []jen.Code { return []jen.Code{c.empty(op.Dst)} },
+	core.Swap:     (*coder).swap,
+	core.Apply:    nil,
+	core.Record:   nil,
+	core.Play:     nil,
 }
 
 // takes reports whether the code can do an action.
 func takes(a *codegen.Action) bool {
-	if len(a.Ops) > mostOps || !fits(a.To) {
+	if len(a.Ops) > mostOps || !fits(a.To) || slices.ContainsFunc(a.Ops, func(op codegen.Op) bool { return emitters[op.Kind] == nil }) {
 		return false
 	}
-	_, ok := growth(a)
+	_, ok := a.Growths(mostFixedBytes, mostTerms)
 	return ok
 }
 
 // room returns the conditions under which an action can be done whole.
 func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
-	grown, _ := growth(a)
+	grown, _ := a.Growths(mostFixedBytes, mostTerms)
 	var first *codegen.Op // of the spans, the one that starts earliest
 	var read []int32
 	var fits []jen.Code
 	longest, fullest := mostSpanned, mostSpanned/mostTerms
-	for _, dst := range slices.Sorted(maps.Keys(grown)) {
-		more := grown[dst]
-		if read = append(read, more.buffers...); dst != core.Out && len(more.buffers) > 0 {
+	for _, more := range grown {
+		dst := more.Dst
+		if more.Fixed == 0 && more.Terms() == 0 {
+			continue
+		}
+		read = append(read, more.Buffers...)
+		if dst != core.Out && len(more.Buffers) > 0 {
 			fullest = mostBuffered
 		}
-		for _, op := range more.spans {
+		for _, op := range more.Spans {
 			if first == nil || op.From.Slot < first.From.Slot {
 				first = op
 			}
-			if longest = min(longest, mostSpanned/len(more.spans)); dst != core.Out {
+			longest = min(longest, mostSpanned/len(more.Spans))
+			if dst != core.Out {
 				longest = min(longest, mostBuffered)
 			}
 		}
 		if dst == core.Out {
 			tests = append(tests, id("o").Op("<").Id("outputFull"))
 		} else {
-			fits = append(fits, c.sum(more).Op("<=").Cap(c.buffer(dst, "Memory")).Op("-").Add(c.end(dst)))
+			fits = append(fits, c.sum(more.Size).Op("<=").Cap(c.buffer(dst, "Memory")).Op("-").Add(c.end(dst)))
 		}
 	}
 	// Unless the block starts with the window, the cursor is half a block into it: a short span is within it.
@@ -134,12 +88,12 @@ func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
 	return append(tests, fits...)
 }
 
-func (c *coder) sum(s *size) *jen.Statement {
-	terms := []jen.Code{jen.Lit(s.fixed)}
-	for _, op := range s.spans {
+func (c *coder) sum(s codegen.Size) *jen.Statement {
+	terms := []jen.Code{jen.Lit(s.Fixed)}
+	for _, op := range s.Spans {
 		terms = append(terms, jen.Int().Call(c.place(op.To).Op("-").Add(c.place(op.From))))
 	}
-	for _, buffer := range s.buffers {
+	for _, buffer := range s.Buffers {
 		terms = append(terms, c.length(buffer))
 	}
 	return joined("+", terms)
@@ -185,12 +139,7 @@ func (c *coder) grow(n int32, by jen.Code) jen.Code {
 func (c *coder) act(a *codegen.Action) (code []jen.Code) {
 	bounded := true // see Note [Bounds checks]
 	for ops := a.Ops; len(ops) > 0; {
-		op, n := &ops[0], 0
-		for ; n < len(ops) && ops[n].Dst == op.Dst; n++ {
-			if _, fixed := ops[n].Size(); !fixed {
-				break
-			}
-		}
+		op, n := &ops[0], codegen.FixedPrefix(ops)
 		switch {
 		case n > 0 && op.Dst == core.Out:
 			if !bounded {
@@ -204,19 +153,16 @@ func (c *coder) act(a *codegen.Action) (code []jen.Code) {
 				to := id("to").Op(":=").Parens(jen.Op("*").Index(jen.Lit(length)).Byte()).Call(c.spare(op.Dst))
 				code = append(code, jen.Block(slices.Concat([]jen.Code{to}, writes, []jen.Code{c.grow(op.Dst, jen.Lit(length))})...))
 			}
-		case op.Kind == core.Clear:
-			code = append(code, c.empty(op.Dst))
-		case op.Kind == core.Swap:
-			code = append(code, jen.List(c.wholeBuffer(op.Dst), c.wholeBuffer(op.A)).Op("=").List(c.wholeBuffer(op.A), c.wholeBuffer(op.Dst)))
 		default:
-			code, bounded = append(code, c.writeVariable(op)...), bounded && op.Dst != core.Out
+			code, bounded = append(code, emitters[op.Kind](c, op)...), bounded && op.Dst != core.Out
 		}
 		ops = ops[max(n, 1):]
 	}
 	for _, store := range a.Stores {
 		code = append(code, slot(codegen.Place{Slot: store.Slot}).Op("=").Int().Call(c.place(store.Place)))
 	}
-	if code = append(code, advance(id("p"), int(a.Length))); !c.coded[a.To.Index] {
+	code = append(code, advance(id("p"), int(a.Length)))
+	if !c.coded[a.To.Index] {
 		return append(code, leave(jen.Lit(a.To.Index)))
 	}
 	return append(code, jen.Goto().Add(label(a.To)))
@@ -268,23 +214,24 @@ func (c *coder) span(from, to jen.Code) jen.Code {
 	return id("o").Op("=").Add(c.file.support("Span")).Call(id("out"), id("o"), id("in"), from, to)
 }
 
-// writeVariable copies a span or a buffer.
-func (c *coder) writeVariable(op *codegen.Op) []jen.Code {
-	var text jen.Code
-	switch {
-	case op.Kind != core.PutSpan:
-		text = c.buffer(op.A, "Memory").Index(c.buffer(op.A, "Head"), jen.Empty())
-	case op.Dst == core.Out:
+func (c *coder) put(dst int32, text jen.Code) []jen.Code {
+	if dst == core.Out {
+		return []jen.Code{id("o").Op("+=").Uint().Call(jen.Copy(id("out").Index(id("o"), jen.Empty()), text))}
+	}
+	return []jen.Code{c.grow(dst, jen.Copy(c.spare(dst), text))}
+}
+
+func (c *coder) putSpan(op *codegen.Op) []jen.Code {
+	if op.Dst == core.Out {
 		return []jen.Code{c.span(c.place(op.From), c.place(op.To))}
-	default:
-		text = id("in").Index(c.place(op.From), c.place(op.To))
 	}
-	code := []jen.Code{id("o").Op("+=").Uint().Call(jen.Copy(id("out").Index(id("o"), jen.Empty()), text))}
-	if op.Dst != core.Out {
-		code[0] = c.grow(op.Dst, jen.Copy(c.spare(op.Dst), text))
-	}
-	if op.Kind == core.Move {
-		code = append(code, c.empty(op.A))
-	}
-	return code
+	return c.put(op.Dst, id("in").Index(c.place(op.From), c.place(op.To)))
+}
+
+func (c *coder) putBuffer(op *codegen.Op) []jen.Code {
+	return c.put(op.Dst, c.buffer(op.A, "Memory").Index(c.buffer(op.A, "Head"), jen.Empty()))
+}
+
+func (c *coder) swap(op *codegen.Op) []jen.Code {
+	return []jen.Code{jen.List(c.wholeBuffer(op.Dst), c.wholeBuffer(op.A)).Op("=").List(c.wholeBuffer(op.A), c.wholeBuffer(op.Dst))}
 }

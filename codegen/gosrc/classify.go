@@ -29,7 +29,8 @@ func (c *coder) table(bytes *[256]byte) *jen.Statement {
 func (c *coder) membershipOf(set byteset.Set) membership {
 	m, ok := c.members[set]
 	if !ok {
-		if m.bit = len(c.members) % 8; m.bit == 0 {
+		m.bit = len(c.members) % 8
+		if m.bit == 0 {
 			c.memberTable, c.tables = len(c.tables), append(c.tables, string(make([]byte, 256)))
 		}
 		m.table = c.memberTable
@@ -51,20 +52,14 @@ func byteLit(b byte) *jen.Statement {
 
 // test tells whether a byte is in yes rather than in no. It is in one of them, and neither is empty.
 func (c *coder) test(b jen.Code, yes, no byteset.Set) *jen.Statement {
-	if r, ok := rangeAround(no, yes); ok && (yes.Len() > 1 || r.Lo == r.Hi) {
-		return testRange(b, r, "!=", ">")
-	}
-	if r, ok := rangeAround(yes, no); ok {
+	switch r, inside, ok := codegen.RangeTest(yes, no); {
+	case ok && inside:
 		return testRange(b, r, "==", "<=")
+	case ok:
+		return testRange(b, r, "!=", ">")
 	}
 	m := c.membershipOf(yes)
 	return tableName(m.table).Index(b).Op("&").Lit(1 << m.bit).Op("!=").Lit(0)
-}
-
-// rangeAround returns the least range that holds all of one set, if it holds none of another.
-func rangeAround(inside, outside byteset.Set) (byteset.Range, bool) {
-	r := byteset.Range{Lo: inside.Min(), Hi: inside.Max()}
-	return r, byteset.Between(r.Lo, r.Hi).And(outside).Empty()
 }
 
 func testRange(b jen.Code, r byteset.Range, one, many string) *jen.Statement {

@@ -206,3 +206,9 @@ func Partition(sets []Set) *Classes {
 	}
 	return c
 }
+
+// RangeWithout returns the least range that holds all of the set, and whether it holds none of another.
+func (s Set) RangeWithout(other Set) (Range, bool) {
+	r := Range{Lo: s.Min(), Hi: s.Max()}
+	return r, Between(r.Lo, r.Hi).And(other).Empty()
+}

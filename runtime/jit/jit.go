@@ -8,6 +8,7 @@ import (
 
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/runtime/pages"
@@ -22,13 +23,13 @@ type Code struct {
 	program *codegen.Program
 	pages   *pages.Code
 	start   int
-	entries []amd64.Entry
+	entries []native.Entry
 	settled []bool // by state; see settles
 	buffers int
 }
 
 // Frame is the memory that the code needs during a call.
-type Frame = amd64.Frame
+type Frame = native.Frame
 
 // A frame is too large for every waiting stream to keep one.
 var frames = sync.Pool{New: func() any { return new(Frame) }}

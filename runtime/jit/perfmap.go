@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/codegen/native"
 )
 
 // writePerfMap names the code's states in the file where perf looks for them.
 // The map is an aid: a program runs whether or not it can be written.
-func writePerfMap(program string, start uintptr, code *amd64.Code) {
+func writePerfMap(program string, start uintptr, code *native.Code) {
 	file, err := os.OpenFile(fmt.Sprintf("/tmp/perf-%d.map", os.Getpid()), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
 		return

@@ -1,7 +1,7 @@
 package jit
 
 import (
-	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/sst"
@@ -25,24 +25,44 @@ func (c *Code) Run(s *core.Stage, from *sst.State, stop int) *sst.State {
 	for i, mark := range s.Marks[:state.Slots] {
 		f.Slots[1+i] = in + uintptr(mark)
 	}
-	c.call(f, s, c.entries[state.Index], stop)
+	lendBuffers(s, f.Buffers[:c.buffers])
+	c.aim(f, c.entries[state.Index], s.In[s.Cursor:stop], s.Out)
+	pages.Call(c.pages, c.start, f)
+	s.Cursor, s.Out = int(f.In-in), s.Out[:f.Out-pages.Address(s.Out)]
 	return c.leave(f, s)
 }
 
-// RunWhole takes a stream from the first state over all of In, and on through the end of the input.
-// It reports false if that needs Go for anything but writing. The host has then noticed nothing.
-func (c *Code) RunWhole(f *Frame, s *core.Stage) bool {
+// RunWhole appends to out the output for a whole input, both of which must be on the heap. It reports false if that
+// needs Go for anything but writing, and the host has then noticed nothing. It may use the stage's memory.
+func (c *Code) RunWhole(f *Frame, s *core.Stage, spec *core.Spec, text, out []byte) ([]byte, bool) {
 	if c.entries[0].Offset == 0 {
-		return false
+		return nil, false
 	}
-	f.Slots[0] = pages.Address(s.In)
-	c.call(f, s, c.entries[0], len(s.In))
-	if s.Cursor < len(s.In) {
-		return false
+	if c.buffers > 0 {
+		lendEmptyBuffers(s, f.Buffers[:c.buffers])
 	}
-	if c.settled[f.State] {
-		return true
+	f.Slots[0] = pages.Address(text)
+	c.aim(f, c.entries[0], text, out)
+	pages.Call(c.pages, c.start, f)
+	out = out[:f.Out-pages.Address(out)]
+	if f.Reason != native.EndOfInput || c.settled[f.State] {
+		return out, f.Reason == native.EndOfInput
 	}
+	s.Spec, s.In, s.Cursor, s.Out = spec, text, len(text), out
+	for i := c.buffers; i < len(s.Buffers); i++ {
+		s.Buffers[i].Empty()
+	}
+	ok := c.finish(f, s)
+	out = s.Out
+	s.Spec, s.In, s.Out = nil, nil, nil
+	if !ok {
+		s.Reset(nil)
+	}
+	return out, ok
+}
+
+// finish writes what the end of the input decides, if the host cannot notice that.
+func (c *Code) finish(f *Frame, s *core.Stage) bool {
 	end := c.program.Graph.End(c.leave(f, s))
 	if end == sst.Reject || s.Busy() {
 		return false
@@ -55,20 +75,11 @@ func (c *Code) RunWhole(f *Frame, s *core.Stage) bool {
 	return s.Apply(&end.Update, 0)
 }
 
-// Buffers returns how many of a stream's buffers the code uses.
-func (c *Code) Buffers() int { return c.buffers }
-
-// call moves the cursor and the output. See Note [The contract with generated code] in package amd64.
-func (c *Code) call(f *Frame, s *core.Stage, entry amd64.Entry, stop int) {
-	in, out := pages.Address(s.In), pages.Address(s.Out)
+// aim gives the code its input, and the spare capacity of out. See Note [The contract with generated code] in package native.
+func (c *Code) aim(f *Frame, entry native.Entry, input, out []byte) {
 	f.Code, f.Data, f.Entry, f.State = c.pages.Text, c.pages.Data, c.pages.Text+uintptr(entry.Offset), uintptr(entry.State)
-	f.In, f.InEnd = in+uintptr(s.Cursor), in+uintptr(stop)
-	f.Out, f.OutLimit = out+uintptr(len(s.Out)), out+uintptr(cap(s.Out)-(stop-s.Cursor)-core.Slack)
-	if c.buffers > 0 {
-		lendBuffers(s, f.Buffers[:c.buffers])
-	}
-	pages.Call(c.pages, c.start, f)
-	s.Cursor, s.Out = int(f.In-in), s.Out[:f.Out-out]
+	f.In, f.InEnd = pages.Address(input), pages.Address(input)+uintptr(len(input))
+	f.Out, f.OutLimit = pages.Address(out)+uintptr(len(out)), pages.Address(out)+uintptr(cap(out)-len(input)-core.Slack)
 }
 
 // leave gives the stream the rest of what the frame holds, and returns its state.
@@ -99,7 +110,21 @@ func front(s *core.Stage) int {
 	return s.Cursor
 }
 
-func lendBuffers(s *core.Stage, lent []amd64.Buffer) {
+// lendEmptyBuffers gives the buffers room first, as the code cannot grow them.
+func lendEmptyBuffers(s *core.Stage, lent []native.Buffer) {
+	const size = 2 * core.SmallWindow
+	s.NeedBuffers(len(lent))
+	for i := range lent {
+		b := &s.Buffers[i]
+		if cap(b.Memory) < size {
+			b.Memory = make([]byte, size)
+		}
+		b.Empty()
+	}
+	lendBuffers(s, lent)
+}
+
+func lendBuffers(s *core.Stage, lent []native.Buffer) {
 	s.NeedBuffers(len(lent))
 	for i := range lent {
 		// A buffer without memory has no room, but must still be safe to read.
@@ -108,12 +133,12 @@ func lendBuffers(s *core.Stage, lent []amd64.Buffer) {
 			start = pages.Address(b.Memory)
 			limit = start + uintptr(cap(b.Memory)-core.Slack)
 		}
-		lent[i] = amd64.Buffer{Start: start + uintptr(b.Head), Next: start + uintptr(len(b.Memory)), Limit: limit, Number: uintptr(i)}
+		lent[i] = native.Buffer{Start: start + uintptr(b.Head), Next: start + uintptr(len(b.Memory)), Limit: limit, Number: uintptr(i)}
 	}
 }
 
 // reclaimBuffers moves each buffer to where the code has swapped it, one cycle at a time.
-func reclaimBuffers(buffers []core.Buffer, lent []amd64.Buffer) {
+func reclaimBuffers(buffers []core.Buffer, lent []native.Buffer) {
 	for i := range lent {
 		for to := i; lent[to].Number != uintptr(to); {
 			from := int(lent[to].Number)

@@ -16,9 +16,8 @@ import (
 
 const (
 	// Longest is the longest input that is tried.
-	Longest    = core.SmallWindow
-	textSize   = 4 * Longest
-	bufferSize = 2 * Longest
+	Longest  = core.SmallWindow
+	textSize = 4 * Longest
 	// mostHeld is more than an attempt holds, so that under a higher limit it need not be counted.
 	mostHeld = 1 << 20
 )
@@ -96,7 +95,6 @@ func (t *Trial) Release() {
 		stats.NativeBytes.Add(t.read)
 	}
 	t.path, t.read = nil, 0
-	t.memory.In, t.memory.Out, t.memory.Spec = nil, nil, nil
 	trials.Put(t)
 }
 
@@ -115,38 +113,24 @@ func (t *Trial) AppendInPlace(dst, text []byte) ([]byte, bool) {
 }
 
 func (t *Trial) run(dst, text []byte) ([]byte, bool) {
-	s, stages, read := &t.memory, t.path.stages, 0
+	stages, read := t.path.stages, 0
 	for i := range stages {
 		if len(text) > Longest || cap(text)-len(text) < core.Slack {
 			return dst, false
 		}
-		s.Spec, s.In, s.Cursor, s.Out = &stages[i].Spec, text, 0, dst
+		s, out := &stages[i], dst
 		if i+1 < len(stages) {
-			s.Out = t.texts[i&1][:0]
+			out = t.texts[i&1][:0]
 		}
-		if len(stages[i].opening) > 0 {
-			s.Out = append(s.Out, stages[i].opening...)
+		if len(s.opening) > 0 {
+			out = append(out, s.opening...)
 		}
-		code := stages[i].Code()
-		t.emptyBuffers(code.Buffers())
-		if !code.RunWhole(&t.frame, s) {
-			s.Reset(nil)
+		out, ok := s.Code().RunWhole(&t.frame, &t.memory, &s.Spec, text, out)
+		if !ok {
 			return dst, false
 		}
-		text, read = s.Out, read+len(text)
+		text, read = out, read+len(text)
 	}
 	t.read += int64(read)
 	return text, true
-}
-
-// emptyBuffers empties all the buffers, and gives the first n room, as native code cannot grow them.
-func (t *Trial) emptyBuffers(n int) {
-	t.memory.NeedBuffers(n)
-	for i := range t.memory.Buffers {
-		b := &t.memory.Buffers[i]
-		if i < n && cap(b.Memory) < bufferSize {
-			b.Memory = make([]byte, bufferSize)
-		}
-		b.Empty()
-	}
 }

@@ -1,4 +1,4 @@
-package amd64
+package native
 
 import (
 	"testing"
@@ -13,13 +13,13 @@ func TestOffsetsMatchTheFrame(t *testing.T) {
 		t.Skip("the code runs only where addresses have 64 bits")
 	}
 	require.Equal(t,
-		[]uintptr{frameCode, frameData, frameEntry, frameState, frameIn, frameInEnd, frameOut, frameOutLimit, frameSlots, frameBuffers},
+		[]uintptr{FrameCode, FrameData, FrameEntry, FrameState, FrameReason, FrameIn, FrameInEnd, FrameOut, FrameOutLimit, uintptr(FrameSlot(0)), uintptr(FrameBuffer(0))},
 		[]uintptr{
-			unsafe.Offsetof(f.Code), unsafe.Offsetof(f.Data), unsafe.Offsetof(f.Entry), unsafe.Offsetof(f.State),
+			unsafe.Offsetof(f.Code), unsafe.Offsetof(f.Data), unsafe.Offsetof(f.Entry), unsafe.Offsetof(f.State), unsafe.Offsetof(f.Reason),
 			unsafe.Offsetof(f.In), unsafe.Offsetof(f.InEnd), unsafe.Offsetof(f.Out), unsafe.Offsetof(f.OutLimit),
 			unsafe.Offsetof(f.Slots), unsafe.Offsetof(f.Buffers),
 		})
 	var b Buffer
-	require.Equal(t, []uintptr{bufferStart, bufferNext, bufferLimit, bufferSize},
+	require.Equal(t, []uintptr{BufferStart, BufferNext, BufferLimit, BufferSize},
 		[]uintptr{unsafe.Offsetof(b.Start), unsafe.Offsetof(b.Next), unsafe.Offsetof(b.Limit), unsafe.Sizeof(b)})
 }

@@ -1,0 +1,129 @@
+package native
+
+import (
+	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/internal/byteset"
+)
+
+// Label names a place among the steps. The first labels are the ways out of the code, one for each Reason.
+type Label int32
+
+// Exit returns the label at which the code returns for a reason.
+func Exit(why Reason) Label { return Label(why) }
+
+// Step is a few instructions' worth of work. A back end has an emitter for each type of step.
+type Step interface{ step() }
+
+type isStep struct{}
+
+func (isStep) step() {}
+
+// The steps that direct the flow. The current state and the current byte each live in a register.
+type (
+	// Name starts the code of a state, or of Gate or Table, for listings and profiles.
+	Name struct {
+		isStep
+		State int
+	}
+	// Bind puts a label here.
+	Bind struct {
+		isStep
+		Label Label
+	}
+	// Jump goes to a label.
+	Jump struct {
+		isStep
+		To Label
+	}
+	// SetState sets the current state: its index, or before a jump to the table loop, its row.
+	SetState struct {
+		isStep
+		State int
+	}
+	// ReadByte makes the byte at the cursor the current one, or exits at the end of the input.
+	ReadByte struct{ isStep }
+	// Branch jumps if the current byte is in Yes, or with Unless, if it is in No. It is in one of them.
+	Branch struct {
+		isStep
+		Yes, No byteset.Set
+		Unless  bool
+		To      Label
+	}
+	// Switch jumps by the class of the current byte. The data holds a 4-byte offset in the code for each class.
+	Switch struct {
+		isStep
+		Classes *[256]byte
+		Targets int
+	}
+	// TableLoop steps all tabled states; see Note [Rows].
+	TableLoop struct {
+		isStep
+		Entry   Label
+		Columns int
+	}
+)
+
+// The steps that take many bytes at once.
+type (
+	// TestRun jumps to Miss unless the input holds the whole of a run.
+	TestRun struct {
+		isStep
+		Run  *codegen.Run
+		Miss Label
+	}
+	// Scan moves the cursor to the scan's next stop, and makes that the current byte.
+	Scan struct {
+		isStep
+		Scan *codegen.Scan
+	}
+	// MaskedScan is a Scan that takes its stops from the mask; see Note [Masks] in codegen. It binds Fresh, where it
+	// classifies again. With FreshFirst the code before it falls through to that, and it binds the state's Entry too.
+	MaskedScan struct {
+		isStep
+		Scan         *codegen.Scan
+		State        int
+		Entry, Fresh Label
+		FreshFirst   bool
+	}
+	// PassStops takes so many stops out of the mask.
+	PassStops struct {
+		isStep
+		Stops int
+	}
+	// DropMask empties the mask.
+	DropMask struct{ isStep }
+	// Skim moves the cursor as a codegen.Skim says.
+	Skim struct {
+		isStep
+		Skim *codegen.Skim
+	}
+)
+
+// The steps of an action.
+type (
+	// CheckRoom exits unless a destination can grow by the size.
+	// If Charged, a growth above MostBufferGrowth exits too, and any other is taken off the output's room.
+	CheckRoom struct {
+		isStep
+		Dst     int32
+		Size    codegen.Size
+		Charged bool
+	}
+	// Append appends parts to a destination.
+	Append struct {
+		isStep
+		Dst   int32
+		Parts []Part
+	}
+	// Operate does an operation that does not append.
+	Operate struct {
+		isStep
+		Op *codegen.Op
+	}
+	// Advance stores places in slots, in order, and then moves the cursor.
+	Advance struct {
+		isStep
+		Stores []codegen.Store
+		Length int32
+	}
+)
