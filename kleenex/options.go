@@ -101,5 +101,14 @@ type Stats struct {
 // WithStats makes all the program's streams add to s as they go.
 func WithStats(s *Stats) Option { return func(c *config.Config) { c.Stats = (*config.Stats)(s) } }
 
+// WithWorkers lets each call of [Program.Transform] and [Program.TransformContext] run its stream on up to n cores.
+// The default is one. Output, errors and their places are those of one core, and memory grows with n and not with
+// the input. Input is read ahead, and Read and Write are called from other goroutines, which have all ended when the
+// call returns. A Read may overlap a Write, but never another Read.
+//
+// The input is split at line ends, which pays if the program is in the same state at most of them, as it always is with
+// [WithLines]. A program that calls a function of the host stays on one core. See docs/cores.md.
+func WithWorkers(n int) Option { return func(c *config.Config) { c.Workers = n } }
+
 // WithPerfMap names the machine code for Linux perf, by appending to /tmp/perf-PID.map.
 func WithPerfMap() Option { return func(c *config.Config) { c.PerfMap = true } }

@@ -9,7 +9,7 @@ import (
 func Failing(err error) *Program {
 	return &Program{loaded: &loaded{
 		config: new(config.Config),
-		open:   func() core.Stream { return &failing{err: err} },
+		open:   func() []core.Stream { return []core.Stream{&failing{err: err}} },
 		info:   func() Info { return Info{Reason: err.Error()} },
 	}}
 }

@@ -46,8 +46,10 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 		read = &c.Stats.GoBytes
 	}
 	info := Info{Engine: config.Go, Reason: reason, States: states, Complete: true, Stages: len(stages)}
-	return NewProgram(c, registers,
-		func() core.Stream { return &generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer} },
+	return NewProgram(c, registers, called,
+		func() []core.Stream {
+			return []core.Stream{&generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer}}
+		},
 		func() Info { return info })
 }
 

@@ -28,10 +28,13 @@ type Program struct {
 type loaded struct {
 	config    *config.Config
 	registers []string
-	open      func() core.Stream
+	called    []string             // the functions
+	open      func() []core.Stream // the stages of a new stream
 	info      func() Info
 	streams   sync.Pool
 	shortcut  *shortcut.Path // nil if none can be taken
+
+	splitStreams sync.Pool // for several cores
 }
 
 // Info describes how a program runs.
@@ -50,7 +53,7 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 	if !slices.Contains([]config.Engine{config.Auto, config.Native, config.Interp, config.Simulate}, c.Engine) {
 		return nil, fmt.Errorf("unknown engine %q: the engines are auto, native, go, interp and simulate", c.Engine)
 	}
-	var registers []string
+	var registers, called []string
 	engines := make([]*tier.Engine, len(stages))
 	for i, t := range stages {
 		number := i + 1
@@ -61,30 +64,30 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 		if err != nil {
 			return nil, err
 		}
-		engines[i], registers = e, append(registers, t.Registers...)
+		engines[i], registers, called = e, append(registers, t.Registers...), append(called, t.Funcs...)
 	}
-	p, err := NewProgram(c, registers, func() core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
+	p, err := NewProgram(c, registers, called, func() []core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
 	if err == nil {
 		p.shortcut = shortcut.New(engines, c)
 	}
 	return p, err
 }
 
-// NewProgram returns a program whose streams come from open.
-func NewProgram(c *config.Config, registers []string, open func() core.Stream, info func() Info) (*Program, error) {
+// NewProgram returns a program whose stages come from open.
+func NewProgram(c *config.Config, registers, called []string, open func() []core.Stream, info func() Info) (*Program, error) {
 	if !slices.Contains([]config.OnReject{"", config.FailLine, config.SkipLine, config.PassLine}, c.Lines) {
 		return nil, fmt.Errorf("unknown fate %q for rejected lines: the choices are fail, skip and pass", c.Lines)
 	}
-	return &Program{loaded: &loaded{config: c, registers: registers, open: open, info: info}}, nil
+	return &Program{loaded: &loaded{config: c, registers: registers, called: called, open: open, info: info}}, nil
 }
 
-func openStages(engines []*tier.Engine, c *config.Config) core.Stream {
+func openStages(engines []*tier.Engine, c *config.Config) []core.Stream {
 	budget := &core.Budget{Limit: c.Limits.Buffer}
 	stages := make([]core.Stream, len(engines))
 	for i, e := range engines {
 		stages[i] = e.Open(budget)
 	}
-	return core.Chain(stages)
+	return stages
 }
 
 func describe(engines []*tier.Engine, c *config.Config) Info {
@@ -122,6 +125,9 @@ func (p *Program) WithRegisters(values map[string]string) (*Program, error) {
 
 // Transform writes the output for r to w.
 func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error {
+	if p.config.Workers > 1 && p.WhyOneCore() == "" {
+		return p.transformOnCores(ctx, r, w)
+	}
 	return core.Transform(ctx, p, r, w)
 }
 
@@ -139,11 +145,11 @@ func (p *Program) Append(dst, src []byte) ([]byte, error) {
 func (p *Program) Acquire() core.Stream {
 	s, used := p.streams.Get().(core.Stream)
 	if !used {
-		s = p.open()
+		s = core.Chain(p.open())
 		if p.config.Lines != "" {
 			s = lines.New(s, p.shortcut, p.config)
 		}
-		s = &metered{Stream: s, config: p.config}
+		s = &metered{s, meter{config: p.config}}
 	}
 	if !used || p.presets != nil {
 		s.Reset(p.presets)
@@ -158,21 +164,35 @@ func (p *Program) Release(s core.Stream) {
 	p.streams.Put(s)
 }
 
-// metered is the outermost stream. It counts the output, holds it to the limit, and gives errors their public types.
-type metered struct {
-	core.Stream
+// meter counts the output of a stream, and holds it to the limit.
+type meter struct {
 	config  *config.Config
 	written int64
 }
 
-func (m *metered) Next() (out []byte, hungry bool, err error) {
-	out, hungry, err = m.Stream.Next()
+// pass returns as much of the output as the limit allows, and an error if that is not all.
+func (m *meter) pass(out []byte) (_ []byte, err error) {
 	if limit := m.config.Limits.Output; limit > 0 && int64(len(out)) > limit-m.written {
-		out, hungry, err = out[:limit-m.written], false, &fault.LimitError{Limit: fault.MaxOutput, Max: limit}
+		out, err = out[:limit-m.written], &fault.LimitError{Limit: fault.MaxOutput, Max: limit}
 	}
 	m.written += int64(len(out))
 	if m.config.Stats != nil {
 		m.config.Stats.OutputBytes.Add(int64(len(out)))
+	}
+	return out, err
+}
+
+// metered is the outermost stream. It has the meter, and gives errors their public types.
+type metered struct {
+	core.Stream
+	meter
+}
+
+func (m *metered) Next() (out []byte, hungry bool, err error) {
+	out, hungry, err = m.Stream.Next()
+	out, overLimit := m.pass(out)
+	if overLimit != nil {
+		hungry, err = false, overLimit
 	}
 	return out, hungry, fault.Public(err)
 }

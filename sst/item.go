@@ -80,6 +80,9 @@ func (t *Tree) CopyTo(dst *Tree) {
 	dst.items = items
 }
 
+// Equal reports whether two trees are the same state.
+func (t *Tree) Equal(other *Tree) bool { return slices.Equal(t.items, other.items) }
+
 // Size returns the bytes of memory that the tree takes.
 func (t *Tree) Size() int { return 12 * len(t.items) }
 

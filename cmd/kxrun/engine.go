@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -28,6 +30,8 @@ type engineFlags struct {
 	lines     bool
 	onReject  kleenex.OnReject
 	showStats bool
+	jobs      uint
+	hasJobs   bool // the command has -j
 
 	stats          kleenex.Stats
 	uncountedLines bool
@@ -61,6 +65,17 @@ func (f *engineFlags) registerLines(cmd *cobra.Command) {
 	f.registerLinesOnly(cmd)
 	choiceFlag(cmd, &f.onReject, "on-reject", "what a rejected line gets (implies --lines)",
 		kleenex.FailLine, kleenex.SkipLine, kleenex.PassLine)
+}
+
+func (f *engineFlags) registerJobs(cmd *cobra.Command) {
+	cmd.Flags().UintVarP(&f.jobs, "jobs", "j", 1, "run each input on up to `N` cores; 0 means all")
+	f.hasJobs = true
+}
+
+// workers is at most the number of cores, since more would only wait for each other.
+func (f *engineFlags) workers() int {
+	cores := uint(runtime.GOMAXPROCS(0))
+	return int(min(cmp.Or(f.jobs, cores), cores))
 }
 
 func (f *engineFlags) registerStats(cmd *cobra.Command) {
@@ -110,6 +125,9 @@ func (f *engineFlags) options(name string) []kleenex.Option {
 	}
 	if f.uncountedLines {
 		opts = append(opts, func(c *config.Config) { c.UncountedLines = true })
+	}
+	if f.hasJobs && f.jobs != 1 {
+		opts = append(opts, kleenex.WithWorkers(f.workers()))
 	}
 	if f.perfMap {
 		opts = append(opts, kleenex.WithPerfMap())

@@ -2,10 +2,12 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"github.com/kxrun/kx/cmd/kxrun/internal/decode"
 	"github.com/kxrun/kx/cmd/kxrun/internal/progress"
@@ -30,6 +32,16 @@ type input struct {
 }
 
 func (in *input) Read(p []byte) (int, error) { return in.text.Read(p) }
+
+// SyscallConn lets -j ask whether a read would wait. The descriptor tells that only if one read of the text is one
+// read of the file, or if the file never makes a reader wait.
+func (in *input) SyscallConn() (syscall.RawConn, error) {
+	file, isFile := in.stored.source.(*os.File)
+	if _, isRegular := regularFile(in.stored.source); !isFile || !isRegular && !in.isVerbatim() {
+		return nil, errors.ErrUnsupported
+	}
+	return file.SyscallConn()
+}
 
 // watch shows each piece of the text to a watcher, before the program gets it.
 func (in *input) watch(w watcher) { in.text = &tap{source: in.text, watchers: []watcher{w}} }

@@ -29,6 +29,7 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 	pairs.register(cmd)
 	files.register(cmd)
 	engine.registerLinesOnly(cmd)
+	engine.registerJobs(cmd)
 	engine.registerStats(cmd)
 	engine.registerEngine(cmd)
 	engine.registerLimits(cmd)

@@ -1379,7 +1379,7 @@ func (r *kxmask_Reader) WriteTo(w io.Writer) (int64, error) { return r.writeTo(n
 
 func (r *kxmask_Reader) writeTo(ctx kxmask_Canceller, w io.Writer) (written int64, err error) {
 	for {
-		n, err := kxmask_deliver(w, r.unread)
+		n, err := kxmask_Deliver(w, r.unread)
 		written, r.unread = written+int64(n), nil
 		if err != nil {
 			return written, r.end(err)
@@ -1399,8 +1399,8 @@ func (r *kxmask_Reader) writeTo(ctx kxmask_Canceller, w io.Writer) (written int6
 	return written, err
 }
 
-// deliver holds a writer to its contract.
-func kxmask_deliver(w io.Writer, p []byte) (int, error) {
+// Deliver holds a writer to its contract.
+func kxmask_Deliver(w io.Writer, p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}
@@ -1412,6 +1412,84 @@ func kxmask_deliver(w io.Writer, p []byte) (int, error) {
 		return n, io.ErrShortWrite
 	}
 	return n, err
+}
+
+// Position is how far a stream has come in its input. All three count from 0.
+type kxmask_Position struct{ Offset, Lines, Column int64 }
+
+// Plus returns the position after a further stretch of input, which was counted from its own start.
+func (p kxmask_Position) Plus(stretch kxmask_Position) kxmask_Position {
+	if stretch.Lines == 0 {
+		stretch.Column += p.Column
+	}
+	return kxmask_Position{p.Offset + stretch.Offset, p.Lines + stretch.Lines, stretch.Column}
+}
+
+// Position returns where the cursor is. If lines are not counted, only its Offset has a meaning.
+func (w *kxmask_Window) Position() kxmask_Position {
+	w.countLines()
+	return kxmask_Position{w.Offset(), w.lines, w.Offset() - w.lineStart}
+}
+
+// Restart puts the cursor of a rewound window at a position, and makes past the input just before it.
+func (w *kxmask_Window) Restart(at kxmask_Position, past string) {
+	if len(w.In) < len(past)+kxmask_Slack {
+		w.resize(kxmask_Held{}, len(past), len(past), false)
+	}
+	w.Extend(copy(w.In[w.End:], past))
+	w.Cursor, w.counted = w.End, w.End
+	w.base, w.lines, w.lineStart = at.Offset-int64(w.Cursor), at.Lines, at.Offset-at.Column
+}
+
+// Memory is a copy of all that a hungry stage holds, but for its machine's state. It refers to no position.
+type kxmask_Memory struct {
+	past    string // the input that is needed
+	marks   []int  // indexes in past
+	buffers []string
+}
+
+// Equal reports whether stages in the same state would do the same with either memory.
+func (m *kxmask_Memory) Equal(other *kxmask_Memory) bool {
+	return m.past == other.past && slices.Equal(m.marks, other.marks) && slices.Equal(m.buffers, other.buffers)
+}
+
+// Save copies the memory of a hungry stage whose state uses so many buffers. It reports false for more than most bytes.
+func (s *kxmask_Stage) Save(buffers, most int) (kxmask_Memory, bool) {
+	s.NeedBuffers(buffers)
+	held := s.heldInput()
+	size := s.Retained(held)
+	for i := range s.Buffers[:buffers] {
+		size += len(s.Buffers[i].Text())
+	}
+	if size > most || !s.begun {
+		return kxmask_Memory{}, false
+	}
+	var m kxmask_Memory
+	var past []byte
+	for mark := range held.Marks {
+		m.marks, past = append(m.marks, len(past)), append(past, s.kept(held, mark)...)
+	}
+	m.past = string(past)
+	for i := range s.Buffers[:buffers] {
+		m.buffers = append(m.buffers, string(s.Buffers[i].Text()))
+	}
+	return m, true
+}
+
+// Load gives a stage that was just reset the memory of another, and a position. The caller sets the machine's state.
+func (s *kxmask_Stage) Load(m *kxmask_Memory, at kxmask_Position) {
+	s.begun = true
+	s.NeedBuffers(len(m.buffers))
+	for i, text := range m.buffers {
+		if b := &s.Buffers[i]; text != "" && s.reserve(b, 0, len(text)) {
+			b.Memory = append(b.Memory, text...)
+		}
+	}
+	s.Restart(at, m.past)
+	s.Marks = s.MarksWithRoom(len(m.marks))
+	for i, mark := range m.marks {
+		s.Marks[i] = s.Cursor - len(m.past) + mark
+	}
 }
 
 // FuelPerRound bounds the work between two returns from Next. A unit is about the cost of copying a byte.

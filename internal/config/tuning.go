@@ -10,6 +10,7 @@ type Tuning struct {
 	CoverageBudget int            // work allowed for the exact coverage analysis
 	BuildCredit    int            // transitions that streams may build before they have to earn more
 	Eager          bool           // recompile at once and in the stream, and simulate in short bursts
+	PieceSize      int            // bytes of input that one of several workers takes at a time
 	AllTables      bool           // step tables and skim wherever a state can
 }
 

@@ -109,7 +109,7 @@ func (r *Reader) WriteTo(w io.Writer) (int64, error) { return r.writeTo(nil, w) 
 
 func (r *Reader) writeTo(ctx Canceller, w io.Writer) (written int64, err error) {
 	for {
-		n, err := deliver(w, r.unread)
+		n, err := Deliver(w, r.unread)
 		written, r.unread = written+int64(n), nil
 		if err != nil {
 			return written, r.end(err)
@@ -129,8 +129,8 @@ func (r *Reader) writeTo(ctx Canceller, w io.Writer) (written int64, err error) 
 	return written, err
 }
 
-// deliver holds a writer to its contract.
-func deliver(w io.Writer, p []byte) (int, error) {
+// Deliver holds a writer to its contract.
+func Deliver(w io.Writer, p []byte) (int, error) {
 	if len(p) == 0 {
 		return 0, nil
 	}

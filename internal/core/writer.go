@@ -61,7 +61,7 @@ func (w *Writer) push(input []byte, last bool) int {
 	n := len(input) - len(Feed(w.stream, input, last))
 	for {
 		out, hungry, err := w.stream.Next()
-		_, failed := deliver(w.sink, out)
+		_, failed := Deliver(w.sink, out)
 		switch {
 		case failed != nil:
 			w.end(failed)
