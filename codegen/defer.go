@@ -8,23 +8,27 @@ import (
 )
 
 // deferEcho makes tabled states leave echoed input where it is, to be copied once when something else is written.
+// In `(~/[a-z]+@/ | /./)*`, the end of each word then costs nothing, and only an @ writes all that came before.
 func (l *lowering) deferEcho() {
 	for _, s := range l.States {
+		s.Deferred = s.Tabled && s.wouldDefer
+	}
+	for _, s := range l.States {
 		for _, e := range s.Edges {
-			e.Action = s.deferred(e)
+			e.Action = s.deferring(e, s.Deferred, e.To.Deferred)
 		}
 	}
 }
 
-// chooseDeferred marks the states that would gain from deferring their echo if they were tabled.
+// analyseEcho finds the states that would gain from deferring their echo if they were tabled.
 // One that only holds on to input does as most of the program does, since an edge between the two kinds costs more.
-func (l *lowering) chooseDeferred() {
+func (l *lowering) analyseEcho() {
 	var whole float64
 	for _, s := range l.States {
 		whole += s.echoBalance()
 	}
 	for _, s := range l.States {
-		s.Deferred = cmp.Or(s.echoBalance(), whole) >= 0
+		s.wouldDefer = cmp.Or(s.echoBalance(), whole) >= 0
 	}
 }
 
@@ -41,19 +45,22 @@ func (s *State) echoBalance() (balance float64) {
 	return balance
 }
 
-// deferred returns what an edge has to do, given which of its ends defer their echo.
-func (s *State) deferred(e *Edge) Action {
-	if !s.Deferred && !e.To.Deferred {
+// ifTabled returns what an edge would have to do if both its ends were tabled.
+func (s *State) ifTabled(e *Edge) Action { return s.deferring(e, s.wouldDefer, e.To.wouldDefer) }
+
+// deferring returns what an edge has to do, given which of its ends defer their echo.
+func (s *State) deferring(e *Edge, before, after bool) Action {
+	if !before && !after {
 		return e.Action
 	}
 	a := Action{Length: e.Length, To: e.To}
-	if s.Deferred {
+	if before {
 		a.add(span(core.Out, EchoStart, s.Front()))
 	}
 	for _, op := range e.Ops {
 		a.add(op)
 	}
-	if e.To.Deferred {
+	if after {
 		start := e.front
 		if last := len(a.Ops) - 1; last >= 0 && a.Ops[last] == span(core.Out, a.Ops[last].From, e.front) {
 			start, a.Ops = a.Ops[last].From, a.Ops[:last]

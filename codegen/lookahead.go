@@ -21,9 +21,10 @@ const (
 type falseStart struct{ stopped, passed Action }
 
 // lookAhead lets the scan of a search pass the first byte of a pattern unless the next bytes fit too.
+// For `(~/size/ | /./)*`, it stops only at an s that has a z two bytes on.
 // It returns the number of false starts that it followed.
 func (s *State) lookAhead() (work int) {
-	scan := s.Scan
+	scan := s.loop
 	if scan.Last || scan.Kind == Map || scan.Dst != core.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
 		return 0
 	}
@@ -38,7 +39,8 @@ func (s *State) lookAhead() (work int) {
 	for offset := int32(1); offset <= lookaheadDepth && len(open) <= lookaheadPairs; offset++ {
 		var unsettled byteset.Set
 		work += len(open)
-		if open, unsettled = extendFalseStarts(open); unsettled == byteset.All {
+		open, unsettled = extendFalseStarts(open)
+		if unsettled == byteset.All {
 			break
 		}
 		tests = append(tests, Lookahead{offset, unsettled})

@@ -10,21 +10,24 @@ import (
 )
 
 // passes lists the steps of lowering in order. A step runs unless one of its switches is off.
+// Each leaves a valid program, and none takes back what an earlier one has set. An analysis changes nothing
+// that a back end can see: it notes what a state would gain, for the passes that choose among those gains.
 var passes = []struct {
-	on  config.Pass
-	run func(*lowering)
+	name string
+	on   config.Pass
+	run  func(*lowering)
 }{
-	{config.Minimise, (*lowering).minimise},
-	{0, (*lowering).keepMarksInSlots},
-	{config.Constants, (*lowering).findConstantMarks},
-	{0, (*lowering).lowerEdges},
-	{config.Scans, (*lowering).findScans},
-	{config.Defer | config.Tables, (*lowering).chooseDeferred},
-	{config.Skims | config.Tables, (*lowering).findSkims},
-	{config.Tables, (*lowering).chooseTables},
-	{config.Defer, (*lowering).deferEcho},
-	{config.Runs, (*lowering).findRuns},
-	{config.Masks, (*lowering).shareMasks},
+	{"minimise", config.Minimise, (*lowering).minimise},
+	{"constant marks", config.Constants, (*lowering).findConstantMarks},
+	{"merge edges", 0, (*lowering).mergeEdges},
+	{"analyse loops", config.Scans, (*lowering).analyseLoops},
+	{"analyse echo", config.Defer | config.Tables, (*lowering).analyseEcho},
+	{"skims", config.Skims | config.Tables, (*lowering).findSkims},
+	{"tables", config.Tables, (*lowering).chooseTables},
+	{"deferred echo", config.Defer, (*lowering).deferEcho},
+	{"scans", config.Scans, (*lowering).scanLoops},
+	{"runs", config.Runs, (*lowering).findRuns},
+	{"masks", config.Masks, (*lowering).shareMasks},
 }
 
 type lowering struct {
@@ -34,8 +37,7 @@ type lowering struct {
 
 // Lower translates the states that a graph holds. The graph may go on growing meanwhile.
 func Lower(g *sst.Graph, tuning config.Tuning) *Program {
-	l := &lowering{Program: &Program{Graph: g, sources: g.States()}, tuning: tuning}
-	l.readGraph()
+	l := readGraph(g, tuning)
 	for _, pass := range passes {
 		if tuning.Has(pass.on) {
 			pass.run(l)
@@ -44,7 +46,9 @@ func Lower(g *sst.Graph, tuning config.Tuning) *Program {
 	return l.Program
 }
 
-func (l *lowering) readGraph() {
+// readGraph makes the plainest program: a state for each of the graph's, with every mark in a slot.
+func readGraph(g *sst.Graph, tuning config.Tuning) *lowering {
+	l := &lowering{Program: &Program{Graph: g, sources: g.States()}, tuning: tuning}
 	classes := l.Graph.Classes.Sets
 	weights := make([]float64, len(classes))
 	for class, set := range classes {
@@ -54,7 +58,8 @@ func (l *lowering) readGraph() {
 	l.Complete = true
 	for i, source := range l.sources {
 		s := &states[i]
-		s.Index, s.Source, s.complete = i, source, true
+		s.Index, s.Source, s.complete, s.Marks = i, source, true, make([]Place, source.Marks)
+		s.useSlots(source.Marks)
 		for class := range source.Row {
 			switch t := source.Row[class].Load(); {
 			case t == sst.Reject:
@@ -67,7 +72,13 @@ func (l *lowering) readGraph() {
 		}
 		l.States = append(l.States, s)
 	}
+	for _, s := range l.States {
+		for _, e := range s.Edges {
+			l.lowerEdge(s, e)
+		}
+	}
 	l.bySource = l.States
+	return l
 }
 
 func (s *State) edgeFor(update *core.Update, to *State) *Edge {
@@ -81,13 +92,12 @@ func (s *State) edgeFor(update *core.Update, to *State) *Edge {
 	return e
 }
 
-// lowerEdges rewrites each edge in terms of places, and merges those that have become equal.
-func (l *lowering) lowerEdges() {
+// mergeEdges merges the edges of a state that do the same, and puts the likeliest first.
+func (l *lowering) mergeEdges() {
 	for _, s := range l.States {
 		edges := s.Edges[:0]
 	edges:
 		for _, e := range s.Edges {
-			l.lowerEdge(s, e)
 			for _, other := range edges {
 				if other.Equals(&e.Action) && other.front == e.front {
 					other.On, other.weight = other.On.Or(e.On), other.weight+e.weight
@@ -103,7 +113,9 @@ func (l *lowering) lowerEdges() {
 	}
 }
 
+// lowerEdge states an edge's update in terms of places.
 func (l *lowering) lowerEdge(s *State, e *Edge) {
+	e.Ops, e.Stores = e.Ops[:0], e.Stores[:0]
 	for _, op := range e.update.Ops {
 		e.add(l.LowerOp(s, op))
 	}

@@ -5,14 +5,6 @@ import "github.com/kxrun/kx/sst"
 // Lookbehind is the furthest that a place can be behind the cursor.
 const Lookbehind = 127
 
-func (l *lowering) keepMarksInSlots() {
-	for _, s := range l.States {
-		s.Marks = make([]Place, s.Source.Marks)
-		s.Slots = 0
-		s.useSlots(len(s.Marks))
-	}
-}
-
 func (s *State) useSlots(n int) {
 	for ; s.Slots < n; s.Slots++ {
 		s.Marks[s.Slots] = Place{Slot: int32(s.Slots + 1)}
@@ -20,6 +12,7 @@ func (s *State) useSlots(n int) {
 }
 
 // findConstantMarks finds the marks that every edge into a state leaves at the same distance behind the cursor.
+// In `(~/abc/ | /./)*`, the state after ab holds input from two bytes back, so that mark needs no slot.
 // A transition that is built later may not, so a stream checks the distances as it enters the program.
 func (l *lowering) findConstantMarks() {
 	reached := make([]bool, len(l.States))
@@ -33,6 +26,13 @@ func (l *lowering) findConstantMarks() {
 				if e.To.meet(queue[0], e.update.Marks, !reached[e.To.Index]) {
 					reached[e.To.Index], queue = true, append(queue, e.To)
 				}
+			}
+		}
+	}
+	for _, s := range l.States {
+		for _, e := range s.Edges {
+			if s.Slots < len(s.Marks) || e.To.Slots < len(e.To.Marks) {
+				l.lowerEdge(s, e)
 			}
 		}
 	}

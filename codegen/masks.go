@@ -7,10 +7,13 @@ import (
 
 // Note [Masks]
 //
-// A scan that classifies 64 bytes learns the stops of the next few fields too. In a state with a Mask, a register
-// holds the stops from the cursor to the end of the last block classified; if it is zero, the scan classifies again.
-// An action keeps that true if it is known how many stops it passes. Any other action into such a state clears the
-// mask, and so does the end of a line: blocks then start with the records, and run out at predictable places.
+// Take `/[^,]*,/ ~/[^,]*,/` on "ab,cd,". The scan of the first field classifies 64 bytes, and so finds the second comma
+// too. The scan of the second field takes its stop from that result, the mask, and loads nothing.
+//
+// In a state with a Mask, a register holds the stops from the cursor to the end of the last 64 bytes classified; if it
+// is zero, the scan classifies again. An action keeps that true if it is known how many stops it passes. Any other
+// action into such a state clears the mask, and so does the end of a line: masks then start with the records, and run
+// out where the processor can predict it.
 
 // shareMasks gives a Mask to the scans that are followed by a scan with the same stops, and to the states between.
 func (l *lowering) shareMasks() {

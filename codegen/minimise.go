@@ -13,18 +13,18 @@ const minimiseRounds = 32
 
 // minimise merges the states that do the same on all input. A state with missing transitions stays alone.
 func (l *lowering) minimise() {
-	block := l.blocksByOwnEffects()
-	if !l.refine(block) {
+	group := l.groupsByOwnEffects()
+	if !l.refine(group) {
 		return
 	}
 	first := map[int32]*State{}
 	var kept []*State
 	l.bySource = make([]*State, len(l.States))
 	for i, s := range l.States {
-		if first[block[i]] == nil {
-			first[block[i]], kept = s, append(kept, s)
+		if first[group[i]] == nil {
+			first[group[i]], kept = s, append(kept, s)
 		}
-		l.bySource[i] = first[block[i]]
+		l.bySource[i] = first[group[i]]
 	}
 	for i, s := range kept {
 		s.Index = i
@@ -69,8 +69,8 @@ func (l *lowering) appendByClass(key []byte, s *State, number func(*Edge) int32)
 	return key
 }
 
-func (l *lowering) blocksByOwnEffects() []int32 {
-	updates, blocks := numbering{}, numbering{}
+func (l *lowering) groupsByOwnEffects() []int32 {
+	updates, groups := numbering{}, numbering{}
 	var key, updateKey []byte
 	numberOf := func(u *core.Update) int32 {
 		updateKey = appendInts(append(updateKey[:0], 0), int32(len(u.Marks)))
@@ -80,7 +80,7 @@ func (l *lowering) blocksByOwnEffects() []int32 {
 		}
 		return updates.of(updateKey)
 	}
-	block := make([]int32, len(l.States))
+	group := make([]int32, len(l.States))
 	for i, s := range l.States {
 		key = appendInts(key[:0], int32(i))
 		if s.complete {
@@ -95,9 +95,9 @@ func (l *lowering) blocksByOwnEffects() []int32 {
 				key = binary.LittleEndian.AppendUint64(key, l.Graph.OpenRulesKey(s.Source.Leaves()))
 			}
 		}
-		block[i] = blocks.of(key)
+		group[i] = groups.of(key)
 	}
-	return block
+	return group
 }
 
 func (s *State) rejectsSomeByte() bool {
@@ -108,13 +108,13 @@ func (s *State) rejectsSomeByte() bool {
 	return taken < 256
 }
 
-// refine splits blocks until their members lead to the same blocks, and reports whether it got there.
+// refine splits groups until their members lead to the same groups, and reports whether it got there.
 // Each round looks only at the states whose successors moved in the round before.
-func (l *lowering) refine(block []int32) bool {
+func (l *lowering) refine(group []int32) bool {
 	sizes := make([]int, len(l.States))
 	before := make([][]*State, len(l.States))
 	for i, s := range l.States {
-		sizes[block[i]]++
+		sizes[group[i]]++
 		for _, e := range s.Edges {
 			before[e.To.Index] = append(before[e.To.Index], s)
 		}
@@ -123,40 +123,41 @@ func (l *lowering) refine(block []int32) bool {
 	var key []byte
 	budget := minimiseRounds * len(l.States)
 	for round, suspects := 1, l.States; len(suspects) > 0; round++ {
-		if budget -= len(suspects); budget < 0 {
+		budget -= len(suspects)
+		if budget < 0 {
 			return false
 		}
-		var groups [][]*State
+		var splits [][]*State
 		numbers := numbering{}
 		for _, s := range suspects {
-			if sizes[block[s.Index]] == 1 {
+			if sizes[group[s.Index]] == 1 {
 				continue
 			}
-			key = l.appendByClass(appendInts(key[:0], block[s.Index]), s, func(e *Edge) int32 { return block[e.To.Index] })
-			if n := int(numbers.of(key)); n < len(groups) {
-				groups[n] = append(groups[n], s)
+			key = l.appendByClass(appendInts(key[:0], group[s.Index]), s, func(e *Edge) int32 { return group[e.To.Index] })
+			if n := int(numbers.of(key)); n < len(splits) {
+				splits[n] = append(splits[n], s)
 			} else {
-				groups = append(groups, []*State{s})
+				splits = append(splits, []*State{s})
 			}
 		}
-		// Small groups move out first, so that the largest can keep its block.
-		slices.SortStableFunc(groups, func(a, b []*State) int { return len(a) - len(b) })
+		// Small splits move out first, so that the largest can keep its group.
+		slices.SortStableFunc(splits, func(a, b []*State) int { return len(a) - len(b) })
 		suspects = nil
-		for _, group := range groups {
-			old := block[group[0].Index]
-			if sizes[old] == len(group) {
+		for _, split := range splits {
+			old := group[split[0].Index]
+			if sizes[old] == len(split) {
 				continue
 			}
-			sizes[old] -= len(group)
-			for _, s := range group {
-				block[s.Index] = int32(len(sizes))
+			sizes[old] -= len(split)
+			for _, s := range split {
+				group[s.Index] = int32(len(sizes))
 				for _, earlier := range before[s.Index] {
 					if queued[earlier.Index] != round {
 						queued[earlier.Index], suspects = round, append(suspects, earlier)
 					}
 				}
 			}
-			sizes = append(sizes, len(group))
+			sizes = append(sizes, len(split))
 		}
 	}
 	return true

@@ -13,7 +13,7 @@ import (
 	"github.com/kxrun/kx/sst/syntax"
 )
 
-func lower(t *testing.T, src string, off config.Pass) *Program {
+func explore(t *testing.T, src string, off config.Pass) (*sst.Graph, config.Tuning) {
 	c := config.New(func(c *config.Config) { c.Tuning.Off = off })
 	tree, err := syntax.Parse(src, c)
 	require.NoError(t, err)
@@ -22,7 +22,11 @@ func lower(t *testing.T, src string, off config.Pass) *Program {
 	g := sst.NewGraph(sst.NewMachine(stages[0], c.Tuning), c.Limits.Cache)
 	_, err = g.Explore(t.Context(), 1000)
 	require.NoError(t, err)
-	p := Lower(g, c.Tuning)
+	return g, c.Tuning
+}
+
+func lower(t *testing.T, src string, off config.Pass) *Program {
+	p := Lower(explore(t, src, off))
 	require.True(t, p.Complete)
 	return p
 }

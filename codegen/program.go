@@ -44,7 +44,11 @@ type State struct {
 	Run      *Run  // or nil
 	Mask     *Scan // the scan whose stops are known on entry, or nil; see Note [Masks]
 
-	complete bool
+	complete bool // none of its transitions is missing
+
+	// What the analyses have found.
+	loop       *Scan // the scan that it gets unless it is tabled
+	wouldDefer bool  // it defers its echo if it is tabled
 }
 
 // Front returns the first place that a span of the state can start at.

@@ -17,7 +17,8 @@ const (
 
 var lineEnds = byteset.Of('\n', '\r')
 
-// findRuns fuses chains of likely edges. The states inside a run keep their edges, for a miss and for a block's end.
+// findRuns fuses chains of likely edges: `/[0-9]{4}-[0-9]{2}/` becomes one test and one copy of seven bytes.
+// The states inside a run keep their edges, for a miss and for the end of the input at hand.
 func (l *lowering) findRuns() {
 	inside := make([]bool, len(l.States))
 	for _, head := range l.States {
@@ -25,7 +26,8 @@ func (l *lowering) findRuns() {
 			continue
 		}
 		var passed []*State
-		if head.Run, passed = runFrom(head); head.Run != nil {
+		head.Run, passed = runFrom(head)
+		if head.Run != nil {
 			for _, s := range passed {
 				inside[s.Index] = inside[s.Index] || s != head.Run.To
 			}
@@ -45,7 +47,8 @@ func runFrom(head *State) (*Run, []*State) {
 			break
 		}
 		if len(step.Pairs) > 0 || len(step.Bytes[0].Ranges()) > 1 {
-			if lookups++; lookups > mostLookups {
+			lookups++
+			if lookups > mostLookups {
 				break
 			}
 		}
@@ -75,7 +78,8 @@ func (r *Run) extensible() bool {
 	written := 0
 	for i := range r.Ops {
 		n, _ := r.Ops[i].Size()
-		if written += n; !r.Ops[i].IsPut() || written > mostRunOutput {
+		written += n
+		if !r.Ops[i].IsPut() || written > mostRunOutput {
 			return false
 		}
 	}

@@ -5,8 +5,17 @@ import (
 	"github.com/kxrun/kx/internal/core"
 )
 
-// findScans finds the loops that can be passed in bulk.
-func (l *lowering) findScans() {
+// scanLoops gives the states that are not tabled their scans.
+func (l *lowering) scanLoops() {
+	for _, s := range l.States {
+		if !s.Tabled {
+			s.Scan = s.loop
+		}
+	}
+}
+
+// analyseLoops finds the loops that can be passed in bulk, such as the [^,]* of `~/[^,]*,/`.
+func (l *lowering) analyseLoops() {
 	budget := lookaheadBudget
 	for _, s := range l.States {
 		scan, weight := s.ownLoop()
@@ -16,7 +25,7 @@ func (l *lowering) findScans() {
 		if scan == nil {
 			continue
 		}
-		s.Scan = scan
+		s.loop = scan
 		scan.stopRate = 1 - weight/s.weight()
 		if budget > 0 {
 			budget -= s.lookAhead()

@@ -8,11 +8,13 @@ import (
 
 // Note [Skims]
 //
-// A search spends its time in a region of states around a home state, among which it moves without writing.
-// The last few bytes before any way out of the region fit one of a few cues, so up to the first cue the input need
-// not be stepped. The state there is not known, but some bytes lead home from all over the region, and home keeps no
-// marks: stepping resumes after the last such byte. Only such a byte, or a way out, starts the next skim, so no
-// input is skimmed twice.
+// Take `(~/[a-z]+[0-9]@/ | /./)*` on "some words and ab1@ more". Every letter may start a match, so a scan would stop
+// at each word. But the machine moves among a few states without writing, a region, and leaves that only at a letter,
+// a digit and an @ in a row. Such a pattern of bytes is a cue, and a vector test finds the first one: "b1@".
+//
+// The state at the cue is not known, as nothing was stepped. But a blank leads from all over the region to its first
+// state, the home, which keeps no marks. So stepping restarts after the last such byte before the cue, at "ab1@".
+// Only a restart byte, or a way out of the region, starts the next skim, so no input is skimmed twice.
 
 const (
 	largestRegion = 256
@@ -26,16 +28,17 @@ const (
 func (l *lowering) findSkims() {
 	tried := 0
 	for _, home := range l.States {
-		if len(home.Marks) > 0 || home.Tabled || home.Scan == nil || home.Scan.stopRate < rareStop && !l.tuning.AllTables {
+		if len(home.Marks) > 0 || home.Tabled || home.loop == nil || home.loop.stopRate < rareStop && !l.tuning.AllTables {
 			continue
 		}
-		if tried++; tried > mostHomes {
+		tried++
+		if tried > mostHomes {
 			return
 		}
 		r := region{states: []*State{home}, recent: map[*State]*history{home: {{known: true}}}}
 		r.grow()
 		skim, rate := r.skim()
-		if rate < min(mostCueRate, home.Scan.stopRate/4) && shareOf(skim.Restart) > leastRestart || l.tuning.AllTables {
+		if rate < min(mostCueRate, home.loop.stopRate/4) && shareOf(skim.Restart) > leastRestart || l.tuning.AllTables {
 			home.Skim = skim
 			for _, s := range r.states {
 				s.Tabled = true
@@ -114,7 +117,7 @@ func (h *history) over(e *Edge) *history {
 
 // unnoticed reports whether an edge leaves no trace once the input is home again.
 func (s *State) unnoticed(e *Edge) bool {
-	a := s.deferred(e)
+	a := s.ifTabled(e)
 	return len(a.Ops) == 0 && !slices.ContainsFunc(a.Stores, func(store Store) bool { return store.Slot == EchoStart.Slot })
 }
 

@@ -18,11 +18,11 @@ const (
 func (l *lowering) chooseTables() {
 	quiet := make([][]*Edge, len(l.States))
 	for _, s := range l.States {
-		if s.Scan != nil && s.Scan.stopRate < goodScan && !s.Tabled {
+		if s.loop != nil && s.loop.stopRate < goodScan && !s.Tabled {
 			continue
 		}
 		for _, e := range s.Edges {
-			if action := s.deferred(e); action.Quiet() {
+			if action := s.ifTabled(e); action.Quiet() {
 				quiet[s.Index] = append(quiet[s.Index], e)
 			}
 		}
@@ -42,10 +42,8 @@ func (l *lowering) chooseTables() {
 	}
 	coded := 0
 	for _, s := range l.States {
-		if s.Tabled = s.Tabled || coded >= mostCodedStates || l.tuning.AllTables; s.Tabled {
-			s.Scan = nil
-		} else {
-			s.Deferred = false
+		s.Tabled = s.Tabled || coded >= mostCodedStates || l.tuning.AllTables
+		if !s.Tabled {
 			coded++
 		}
 	}
@@ -84,7 +82,7 @@ func noisy(cluster []*State, edges [][]*Edge) bool {
 			if to, inside := number[e.To]; inside {
 				moves = append(moves, move{i, to, e.weight})
 				total[i] += e.weight
-				if s.Scan != nil && e.On.Minus(s.Scan.Over).Empty() {
+				if s.loop != nil && e.On.Minus(s.loop.Over).Empty() {
 					scanned += e.weight
 				}
 				predicted[i] = max(predicted[i], e.weight, scanned)
