@@ -1441,6 +1441,13 @@ func (w *kxmask_Window) Restart(at kxmask_Position, past string) {
 	w.base, w.lines, w.lineStart = at.Offset-int64(w.Cursor), at.Lines, at.Offset-at.Column
 }
 
+// SwapOutput gives the stage other memory for the output of its next round, and returns what it had.
+// The memory must have the capacity LargeOutput, and be swapped back before any call but Next.
+func (s *kxmask_Stage) SwapOutput(memory []byte) []byte {
+	s.Out, memory = memory, s.Out
+	return memory
+}
+
 // Memory is a copy of all that a hungry stage holds, but for its machine's state. It refers to no position.
 type kxmask_Memory struct {
 	past    string // the input that is needed

@@ -29,6 +29,13 @@ func (w *Window) Restart(at Position, past string) {
 	w.base, w.lines, w.lineStart = at.Offset-int64(w.Cursor), at.Lines, at.Offset-at.Column
 }
 
+// SwapOutput gives the stage other memory for the output of its next round, and returns what it had.
+// The memory must have the capacity LargeOutput, and be swapped back before any call but Next.
+func (s *Stage) SwapOutput(memory []byte) []byte {
+	s.Out, memory = memory, s.Out
+	return memory
+}
+
 // Memory is a copy of all that a hungry stage holds, but for its machine's state. It refers to no position.
 type Memory struct {
 	past    string // the input that is needed

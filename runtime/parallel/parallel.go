@@ -15,9 +15,11 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -30,10 +32,14 @@ const DefaultPieceSize = 128 << 10
 const (
 	// piecesPerWorker lets a worker go on while its last piece waits for an earlier one.
 	piecesPerWorker = 2
+	// usualGrowth is the room for output that a piece starts with, in sizes of a piece.
+	usualGrowth = 5
 	// mostGrowth bounds the output that a guess holds, in sizes of a piece. A piece with more is streamed in its turn.
 	mostGrowth = 16
 	// mostTrust is how many pieces in a row may end in other states before guessing stops.
 	mostTrust = 4
+	// mostSpins outlasts another worker's read of a file, which is over sooner than a sleeping thread wakes.
+	mostSpins = 500
 )
 
 // Job is one input, and the means to run a program on it.
@@ -85,7 +91,11 @@ type run struct {
 	holder  *Stream // the stream that is there, if that has no snapshot
 }
 
-var errWorkerExited = errors.New("the reader or the writer ended its goroutine")
+var (
+	errDone         = errors.New("the input has ended") // not io.EOF, which a writer might return as its failure
+	errGivenUp      = errors.New("the guess is given up")
+	errWorkerExited = errors.New("the reader or the writer ended its goroutine")
+)
 
 // Run returns when all its goroutines have ended. It calls the reader and the writer from any of them.
 func (j Job) Run(ctx context.Context) error {
@@ -145,7 +155,7 @@ func (r *run) fail(err error) {
 func (w *worker) next() func() {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	for w.err == nil {
+	for spins := 0; w.err == nil; spins++ {
 		if err := w.ctx.Err(); err != nil {
 			w.fail(err)
 			break
@@ -161,7 +171,13 @@ func (w *worker) next() func() {
 			p := w.takeSpare()
 			return func() { w.read(p, isIdle) }
 		}
-		w.changed.Wait()
+		if spins < mostSpins && w.forecast.trust > 0 {
+			w.mutex.Unlock()
+			runtime.Gosched()
+			w.mutex.Lock()
+		} else {
+			w.changed.Wait()
+		}
 	}
 	return nil
 }
@@ -232,18 +248,20 @@ func (w *worker) ownStream() *Stream {
 	return w.stream
 }
 
-var errGivenUp = errors.New("the guess is given up")
-
 // try runs a piece from a guessed state.
 func (w *worker) try(p *piece, guess state) {
 	s := w.ownStream()
 	s.resume(w.Presets, end{state: guess})
-	err := s.run(p.input, false, func(out []byte) error {
-		if len(p.output)+len(out) > mostGrowth*w.PieceSize || w.stopped.Load() {
-			return errGivenUp
+	// Memory that is never touched costs next to nothing, where growing would touch it several times over.
+	if p.output == nil {
+		p.output = make([]byte, 0, usualGrowth*w.PieceSize+core.LargeOutput)
+	}
+	err := s.run(p.input, false, func() (hungry bool, err error) {
+		p.output, hungry, err = s.appendNext(p.output)
+		if len(p.output) > mostGrowth*w.PieceSize || w.stopped.Load() {
+			return false, errGivenUp
 		}
-		p.output = append(p.output, out...)
-		return w.ctx.Err()
+		return hungry, cmp.Or(err, w.ctx.Err())
 	})
 	p.tally = s.takeTally()
 	if err != nil {
@@ -277,11 +295,15 @@ func (w *worker) runInTurn(p *piece) error {
 		w.holder.resume(w.Presets, w.settled)
 	}
 	s := w.holder
-	err := s.run(p.input, core.Ended(p.after), func(out []byte) error {
+	err := s.run(p.input, core.Ended(p.after), func() (bool, error) {
+		out, hungry, err := s.Next()
+		if core.Ended(err) {
+			err = errDone
+		}
 		if tally := s.takeTally(); tally != nil {
 			tally()
 		}
-		return w.write(out)
+		return hungry, cmp.Or(w.write(out), err)
 	})
 	if err != nil {
 		return err

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"slices"
 	"time"
 )
 
@@ -45,7 +44,10 @@ func newSource(r io.Reader, size int) source {
 func (s *source) fill(p *piece, isIdle bool) (mustPause bool) {
 	// The odd byte keeps a reader from running dry exactly at the end of the room, as it would after a round number.
 	room := s.size + 1
-	p.input = append(slices.Grow(p.input, len(s.rest)+room), s.rest...)
+	if cap(p.input) < len(s.rest)+room {
+		p.input = make([]byte, 0, 2*room+len(s.rest))
+	}
+	p.input = append(p.input, s.rest...)
 	start := len(p.input)
 	s.rest = s.rest[:0]
 	mayWait, wait := isIdle && start == 0, patience

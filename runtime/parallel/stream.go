@@ -1,7 +1,6 @@
 package parallel
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/kxrun/kx/internal/core"
@@ -73,28 +72,36 @@ func (s *Stream) resume(presets map[string]string, from end) {
 	}
 }
 
-// errDone is the normal end. It is not io.EOF, which a writer might return as its failure.
-var errDone = errors.New("the input has ended")
-
-// run feeds the stream some input, and passes on all the output that this decides. At the end it returns errDone.
-func (s *Stream) run(input []byte, isLast bool, emit func([]byte) error) error {
+// run feeds the stream some input, and calls next for as long as there is output that this decides.
+func (s *Stream) run(input []byte, isLast bool, next func() (hungry bool, err error)) error {
 	for hungry := true; ; {
 		if hungry {
 			input = core.Feed(s, input, isLast)
 		}
-		var out []byte
 		var err error
-		out, hungry, err = s.Next()
-		if failure := emit(out); failure != nil {
-			return failure
-		}
-		if core.Ended(err) {
-			return errDone
-		}
+		hungry, err = next()
 		if err != nil || hungry && len(input) == 0 {
 			return err
 		}
 	}
+}
+
+// appendNext is Next that appends to kept. Where it can, it lets the last stage write there by itself.
+func (s *Stream) appendNext(kept []byte) (_ []byte, hungry bool, err error) {
+	last, canSwap := s.Stages[len(s.Stages)-1].(interface{ SwapOutput([]byte) []byte })
+	if !canSwap {
+		out, hungry, err := s.Next()
+		return append(kept, out...), hungry, err
+	}
+	kept = slices.Grow(kept, core.LargeOutput)
+	end := len(kept)
+	own := last.SwapOutput(kept[end : end : end+core.LargeOutput])
+	out, hungry, err := s.Next()
+	last.SwapOutput(own)
+	if len(out) > 0 && &out[0] == &kept[:end+1][end] {
+		return kept[:end+len(out)], hungry, err
+	}
+	return append(kept, out...), hungry, err
 }
 
 func (s *Stream) takeTally() func() {
