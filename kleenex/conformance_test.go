@@ -21,14 +21,26 @@ func TestConformance(t *testing.T) {
 }
 
 func conform(t *testing.T, s setup, c testkit.Case) {
-	p := s.compile(c.Program, kleenex.WithMetric(kleenex.Metric(c.Config().Metric))).WithRegisters(c.Presets)
+	p := s.compile(c.Program, kleenex.WithMetric(kleenex.Metric(c.Config().Metric)),
+		kleenex.WithImports(c.Folder()), kleenex.WithLines(kleenex.OnReject(c.Lines))).WithRegisters(c.Presets)
 	if c.Verdict == testkit.BadProgram {
 		var bad *kleenex.CompileError
 		require.ErrorAs(t, p.Err(), &bad)
 		require.Equal(t, c.BadLine, bad.Problems[0].Line)
 		return
 	}
+	if c.Verdict == testkit.Fails {
+		_, err := p.Append(nil, c.Input)
+		require.Error(t, err)
+		require.Regexp(t, c.Says, ":"+err.Error())
+		return
+	}
 	require.NoError(t, p.Err())
+	if c.Matches != nil {
+		matches, _, err := matchesOf(p, c.Input, 1)
+		require.NoError(t, err)
+		require.Equal(t, c.Matches, testkit.WithoutLines(matches))
+	}
 	want := reference.Result{Output: c.Output, Rejected: c.Verdict == testkit.Rejected, Offset: c.RejectedAt}
 	out, err := p.Append(nil, c.Input)
 	requireResult(t, want, out, err)

@@ -42,6 +42,10 @@ type RejectError struct {
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
 
+	// Message is the text of the $fail that rejected the input, or "". The place is then where that $fail starts,
+	// and the fields that say what was found and expected are empty.
+	Message string
+
 	// Char is the whole character that Found is a byte of, if that is above ASCII and all of it has arrived.
 	Char string
 	// Open holds up to eight of the rules that could have read on, the one that takes the fewest bytes first.

@@ -26,7 +26,8 @@ import (
 
 // Program is a compiled Kleenex program. It is safe for concurrent use, and needs no Close.
 type Program struct {
-	run         *runtime.Program // of a bad program, one whose streams fail at once
+	run         *runtime.Program                 // of a bad program, one whose streams fail at once
+	labelled    func() (*runtime.Program, error) // nil if it has no labels
 	err         error
 	compileTime time.Duration
 }
@@ -39,11 +40,19 @@ func Compile(src string, opts ...Option) *Program {
 // CompileContext is [Compile] that gives up when ctx is done. The context has no effect on the program afterwards.
 func CompileContext(ctx context.Context, src string, opts ...Option) *Program {
 	start := time.Now()
-	run, err := load(ctx, src, config.New(opts...))
+	if err := ctx.Err(); err != nil {
+		return failed(err)
+	}
+	c := config.New(opts...)
+	tree, err := syntax.Parse(src, c)
 	if err != nil {
 		return failed(err)
 	}
-	return &Program{run: run, compileTime: time.Since(start)}
+	run, err := load(ctx, tree, src, c)
+	if err != nil {
+		return failed(err)
+	}
+	return &Program{run: run, labelled: loadLabelled(tree, src, c), compileTime: time.Since(start)}
 }
 
 // MustCompile is [Compile] that panics on a bad program. It is meant for source that is a constant.
@@ -55,14 +64,7 @@ func MustCompile(src string, opts ...Option) *Program {
 	return p
 }
 
-func load(ctx context.Context, src string, c *config.Config) (*runtime.Program, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	tree, err := syntax.Parse(src, c)
-	if err != nil {
-		return nil, err
-	}
+func load(ctx context.Context, tree *syntax.Program, src string, c *config.Config) (*runtime.Program, error) {
 	stages, err := fst.Build(ctx, tree, c)
 	if err != nil {
 		return nil, err
@@ -104,7 +106,7 @@ func (p *Program) WithRegisters(values map[string]string) *Program {
 	if err != nil {
 		return failed(err)
 	}
-	return &Program{run: run, compileTime: p.compileTime}
+	return &Program{run: run, labelled: p.labelled, compileTime: p.compileTime}
 }
 
 // Info describes how a program runs.

@@ -19,6 +19,9 @@ const leastSharedBuffer = 4 << 20
 
 // WhyOneCore returns what keeps every stream of the program on one core, or "".
 func (p *Program) WhyOneCore() string {
+	if p.config.Labels {
+		return "the matches of labels must be reported in order"
+	}
 	for _, name := range p.called {
 		if p.config.Funcs[name] != nil {
 			return fmt.Sprintf("the host's function %s must be called in order, on decided text only", name)

@@ -19,6 +19,12 @@ type format1 interface {
 	KleenexOpen(limit int, funcs map[string]core.Func, read *atomic.Int64) core.Stream
 }
 
+// labelled1 is such a variable that knows of labels. It returns a further format1 whose streams report them, or nil.
+// No more precise type can be spelled both here and in a generated file.
+type labelled1 interface {
+	KleenexLabelled() any
+}
+
 // LoadGenerated returns a program that runs c's fallback, or an error unless that was generated from src.
 // The stages are those of src, and the reason is for Info.
 func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reason string) (*Program, error) {
@@ -37,6 +43,12 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 	if fingerprint != c.Fingerprint(src, called) {
 		return nil, errors.New("the fallback was generated from other source, or for another metric or other host functions")
 	}
+	if c.Labels {
+		code = labelledCode(code)
+	}
+	if code == nil {
+		return nil, errors.New("the code that reports labels is too large for generated Go")
+	}
 	bound := map[string]config.Func{}
 	for _, name := range called {
 		bound[name], _ = funcs.Lookup(name, c)
@@ -51,6 +63,15 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 			return []core.Stream{&generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer}}
 		},
 		func() Info { return info })
+}
+
+func labelledCode(code format1) format1 {
+	variable, ok := code.(labelled1)
+	if !ok {
+		return nil
+	}
+	code, _ = variable.KleenexLabelled().(format1)
+	return code
 }
 
 // Explain adds a further reason to those that Info gives. The program must not be in use yet.
@@ -73,3 +94,5 @@ func (g *generated) Next() (out []byte, hungry bool, err error) {
 	out, hungry, err = g.Stream.Next()
 	return out, hungry, fault.FromStream(err, g.limit)
 }
+
+func (g *generated) KleenexListen(f func(core.Match)) { core.Listen(g.Stream, f) }

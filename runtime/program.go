@@ -22,7 +22,8 @@ import (
 // Program is a pipeline of transducers, ready to run. It is safe for concurrent use.
 type Program struct {
 	*loaded
-	presets map[string]string
+	presets  map[string]string
+	listener func(core.Match) // or nil
 }
 
 type loaded struct {
@@ -120,7 +121,12 @@ func (p *Program) WithRegisters(values map[string]string) (*Program, error) {
 		}
 		presets[name] = value
 	}
-	return &Program{p.loaded, presets}, nil
+	return &Program{p.loaded, presets, p.listener}, nil
+}
+
+// WithListener returns a program with p's registers that runs the code of labelled, and tells f of its matches.
+func (p *Program) WithListener(labelled *Program, f func(core.Match)) *Program {
+	return &Program{labelled.loaded, p.presets, f}
 }
 
 // Transform writes the output for r to w.
@@ -154,12 +160,18 @@ func (p *Program) Acquire() core.Stream {
 	if !used || p.presets != nil {
 		s.Reset(p.presets)
 	}
+	if p.config.Labels {
+		core.Listen(s, p.listener)
+	}
 	return s
 }
 
 // Release takes a stream back.
 func (p *Program) Release(s core.Stream) {
 	s.Reset(nil)
+	if p.config.Labels {
+		core.Listen(s, nil)
+	}
 	s.Park(false)
 	p.streams.Put(s)
 }
@@ -201,3 +213,5 @@ func (m *metered) Reset(presets map[string]string) {
 	m.written = 0
 	m.Stream.Reset(presets)
 }
+
+func (m *metered) KleenexListen(f func(core.Match)) { core.Listen(m.Stream, f) }

@@ -33,11 +33,13 @@ const (
 	Span                   // the input from Pos A to Pos B
 	Buffer                 // the text in buffer A
 
-	Push  // open a capture
-	Pop   // close it into register A
-	Write // write register A; B is 1 if nothing reads that value again
-	Call  // close a capture and write what function A makes of it
-	tape  // the items recorded in buffer A, which open B more captures than they close
+	Push   // open a capture
+	Pop    // close it into register A
+	Write  // write register A; B is 1 if nothing reads that value again
+	Call   // close a capture and write what function A makes of it
+	Note   // note the place Pos A; see Note [Labels] in package core
+	Report // report label A
+	tape   // the items recorded in buffer A, which open B more captures than they close
 
 	fork     // the edge so far has children, up to the matching join
 	join     // the last child has ended
@@ -87,16 +89,24 @@ func (t *Tree) Equal(other *Tree) bool { return slices.Equal(t.items, other.item
 func (t *Tree) Size() int { return 12 * len(t.items) }
 
 // Reach returns, for each mark, the furthest position that a span from it extends to, or 0 if none starts there.
-// It reuses the memory of scratch.
+// A note reaches the cursor, as its offset is counted back from there. Reach reuses the memory of scratch.
 func (t *Tree) Reach(scratch []Pos) []Pos {
 	reach := slices.Grow(scratch[:0], t.Marks)[:t.Marks]
 	clear(reach)
 	for _, item := range t.items {
 		if item.Kind == Span {
 			reach[item.A] = max(reach[item.A], item.B)
+		} else if item.Kind == Note && item.A < Cursor {
+			reach[item.A] = Cursor
 		}
 	}
 	return reach
+}
+
+// HoldsNote reports whether a tree may refer to the place of an earlier byte, for a label or a $fail.
+func (m *Machine) HoldsNote(t *Tree) bool {
+	notes := len(m.Labels) > 0 || slices.Contains(m.Funcs, "fail")
+	return notes && slices.ContainsFunc(t.items, func(i Item) bool { return i.Kind == tape || i.Kind == Note && i.A < Cursor })
 }
 
 // Leaves returns the transducer states that the paths have reached, the preferred one first.

@@ -53,6 +53,10 @@ func (m *Machine) describe(item Item) string {
 		return "!" + m.Registers[item.A]
 	case Call:
 		return "}$" + m.Funcs[item.A]
+	case Note:
+		return "note:" + position(item.A)
+	case Report:
+		return "report:" + m.Labels[item.A]
 	case tape:
 		return fmt.Sprint("tape:b", item.A)
 	case fork:

@@ -117,7 +117,9 @@ func (s *Stepper) appendEdge(items, edge []Item) []Item {
 	return s.appendEdgeText(items, edge[from:])
 }
 
-var tapeEntries = [...]uint8{Push: core.TapePush, Pop: core.TapePop, Write: core.TapeWrite, Call: core.TapeCall}
+var tapeEntries = [...]uint8{
+	Push: core.TapePush, Pop: core.TapePop, Write: core.TapeWrite, Call: core.TapeCall, Note: core.TapeNote, Report: core.TapeReport,
+}
 
 // record puts items, of which the last is an action, on one tape. See Note [Tapes] in package core.
 func (s *Stepper) record(items []Item) Item {
@@ -147,6 +149,9 @@ func (s *Stepper) record(items []Item) Item {
 			result.B++
 		case Pop, Call:
 			result.B--
+		case Note:
+			s.emit(noteOp(item))
+			item.A = 0
 		}
 		s.emit(core.Op{Kind: core.Record, Entry: tapeEntries[item.Kind], Dst: result.A, A: item.A, B: item.B})
 	}

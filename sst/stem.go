@@ -75,6 +75,10 @@ func (s *Stepper) commit(stem []Item) {
 			buffer := s.gather(s.closeCapture())
 			s.emit(core.Op{Kind: core.Apply, Dst: buffer, A: item.A})
 			s.write(Item{Kind: Buffer, A: buffer})
+		case Note:
+			s.emit(noteOp(item))
+		case Report:
+			s.emit(core.Op{Kind: core.Report, Dst: core.Out, A: item.A})
 		case tape:
 			s.play(item)
 		default:
@@ -82,6 +86,8 @@ func (s *Stepper) commit(stem []Item) {
 		}
 	}
 }
+
+func noteOp(note Item) core.Op { return core.Op{Kind: core.Note, Dst: core.Out, A: note.A, B: note.A} }
 
 func (s *Stepper) write(item Item) {
 	if top := len(s.captures) - 1; top >= 0 {

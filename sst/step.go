@@ -160,13 +160,14 @@ func (s *Stepper) read(b byte) bool {
 	s.newRound()
 	states, sets, universal := s.m.States, s.m.Sets, s.m.universal
 	next, seen, round := s.next, s.seen, s.round
+	s.now++
 	for _, p := range s.paths {
 		state := &states[p.state]
 		if state.Kind != fst.Read || !sets[state.Arg].Has(b) {
 			continue
 		}
 		if p.state = state.Next; state.Echo {
-			p.entry = s.note(p.entry, Item{Span, s.now, s.now + 1})
+			p.entry = s.note(p.entry, Item{Span, s.now - 1, s.now})
 		}
 		// Most reads are followed by another, and a simulation spends its time here.
 		if states[p.state].Kind != fst.Read {
@@ -182,10 +183,10 @@ func (s *Stepper) read(b byte) bool {
 	}
 	s.next, s.work = next, s.work+len(next)
 	if len(s.next) == 0 {
+		s.now--
 		return false
 	}
 	s.paths, s.next = s.next, s.paths
-	s.now++
 	return true
 }
 
@@ -210,12 +211,13 @@ func (s *Stepper) follow(p path) {
 			s.work++
 		default:
 			s.work++
-			p = path{state.Next, s.note(p.entry, s.m.itemOf(state))}
+			p = path{state.Next, s.note(p.entry, s.itemOf(state))}
 		}
 	}
 }
 
-func (m *Machine) itemOf(state *fst.State) Item {
+func (s *Stepper) itemOf(state *fst.State) Item {
+	m := s.m
 	switch state.Kind {
 	case fst.Text:
 		text := m.Texts[state.Arg]
@@ -226,6 +228,10 @@ func (m *Machine) itemOf(state *fst.State) Item {
 		return Item{Kind: Pop, A: state.Arg}
 	case fst.Call:
 		return Item{Kind: Call, A: state.Arg}
+	case fst.Note:
+		return Item{Kind: Note, A: s.now}
+	case fst.Report:
+		return Item{Kind: Report, A: state.Arg}
 	}
 	if m.live.has(state.Next, state.Arg) {
 		return Item{Write, state.Arg, 0}

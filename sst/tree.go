@@ -160,6 +160,8 @@ func (s *Stepper) renumberMarks(marks int) {
 	for _, item := range s.Tree.items {
 		if item.Kind == Span {
 			number[index(item.A)], number[index(item.B)] = 1, 1
+		} else if item.Kind == Note {
+			number[index(item.A)] = 1
 		}
 	}
 	for i, used := range number[:index(s.now)] {
@@ -177,6 +179,8 @@ func (s *Stepper) renumberMarks(marks int) {
 	for i, item := range s.Tree.items {
 		if item.Kind == Span {
 			s.Tree.items[i] = Item{Span, number[index(item.A)], number[index(item.B)]}
+		} else if item.Kind == Note {
+			s.Tree.items[i].A = number[index(item.A)]
 		}
 	}
 	s.Tree.Marks = len(s.Update.Marks)

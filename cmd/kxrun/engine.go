@@ -31,7 +31,8 @@ type engineFlags struct {
 	onReject  kleenex.OnReject
 	showStats bool
 	jobs      uint
-	hasJobs   bool // the command has -j
+	hasJobs   bool   // the command has -j
+	matches   string // the file for the matches of labels, or ""
 
 	stats          kleenex.Stats
 	uncountedLines bool
@@ -174,7 +175,12 @@ func (f *engineFlags) preset(p *kleenex.Program) (*kleenex.Program, error) {
 func (f *engineFlags) run(j *job, flt filter) error {
 	j.byLine, j.skipsLines = f.lineMode() != "", f.onReject == kleenex.SkipLine
 	start := time.Now()
-	err := j.run(flt.Transform)
+	var err error
+	if f.matches != "" {
+		err = f.runReporting(j, flt)
+	} else {
+		err = j.run(flt.Transform)
+	}
 	elapsed := time.Since(start)
 	if isClosedPipe(err) {
 		return err

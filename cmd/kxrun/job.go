@@ -152,9 +152,14 @@ func (j *job) concatenate(t namedTransform, w io.Writer) error {
 // readsOutput reports whether -o names an input that has contents.
 func (j *job) readsOutput() bool {
 	output, err := os.Stat(j.output)
-	return err == nil && output.Size() > 0 && slices.ContainsFunc(j.inputs, func(name string) bool {
+	return err == nil && output.Size() > 0 && j.reads(output)
+}
+
+// reads reports whether a file is one of the inputs that are named.
+func (j *job) reads(file os.FileInfo) bool {
+	return slices.ContainsFunc(j.inputs, func(name string) bool {
 		input, ok := j.regularInput(name)
-		return ok && os.SameFile(input, output)
+		return ok && os.SameFile(input, file)
 	})
 }
 

@@ -55,6 +55,7 @@ func newRootCommand(con *console) *cobra.Command {
 	cmd.Flags().BoolVar(&watch, "watch", false, "reload the program when it changes, and on SIGHUP (implies --lines)")
 	cmd.MarkFlagsMutuallyExclusive("watch", "expr")
 	engine.registerJobs(cmd)
+	engine.registerMatches(cmd)
 	engine.registerStats(cmd)
 	engine.register(cmd)
 	cmd.Flags().Bool("version", false, "print the version") // declared here, or cobra would take -v for good

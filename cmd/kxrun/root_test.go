@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,14 +15,21 @@ import (
 )
 
 func TestConformance(t *testing.T) {
-	program := filepath.Join(t.TempDir(), "case.kex")
+	const program = "case.kex"
 	for _, c := range testkit.Cases(t) {
+		inFolder(t, c.Files)
 		require.NoError(t, os.WriteFile(program, []byte(c.Program), 0o644))
 		got := invoke(string(c.Input), slices.Concat(c.Flags, []string{program})...)
 		switch c.Verdict {
 		case testkit.Accepted:
 			assert.Equal(t, exitDone, got.status, c.Name)
 			assert.Equal(t, string(c.Output), got.stdout, c.Name)
+			if c.Matches != nil {
+				assert.Equal(t, c.Matches, testkit.WithoutLines(readMatches(t, "m.jsonl")), c.Name)
+			}
+		case testkit.Fails:
+			assert.NotEqual(t, exitDone, got.status, c.Name)
+			assert.Regexp(t, c.Says, got.stderr, c.Name)
 		case testkit.Rejected:
 			assert.Equal(t, exitRejected, got.status, c.Name)
 			assert.Contains(t, got.stderr, fmt.Sprintf("at byte %d:", c.RejectedAt), c.Name)

@@ -64,10 +64,11 @@ func (c *console) reportKept(name string) {
 
 // liveFilter changes programs between lines.
 type liveFilter struct {
-	con     *console
-	name    string
-	latest  func() *kleenex.Program
-	prepare func(*kleenex.Program) (*kleenex.Program, error)
+	con      *console
+	name     string
+	latest   func() *kleenex.Program
+	prepare  func(*kleenex.Program) (*kleenex.Program, error)
+	listener func(kleenex.Match) // or nil
 
 	seen    *kleenex.Program // the last that latest returned
 	program *kleenex.Program // the last that could be prepared
@@ -80,7 +81,7 @@ func (l *liveFilter) Transform(r io.Reader, w io.Writer) error {
 	in := &stretches{source: bufio.NewReaderSize(r, 64<<10), isDue: func() bool { return l.latest() != l.seen }}
 	for {
 		offset, lines := in.offset, in.lines
-		if err := l.program.Transform(in, w); err != nil {
+		if err := l.listening(offset, lines).Transform(in, w); err != nil {
 			return shift(err, offset, lines)
 		}
 		if in.ended {
@@ -94,6 +95,20 @@ func (l *liveFilter) Transform(r io.Reader, w io.Writer) error {
 			l.con.reportKept(l.name)
 		}
 	}
+}
+
+// listening makes the places of matches count from the start of the input, not of its stretch.
+func (l *liveFilter) listening(offset, lines int64) *kleenex.Program {
+	if l.listener == nil {
+		return l.program
+	}
+	return l.program.WithMatches(func(m kleenex.Match) {
+		m.Line += lines
+		if m.Stage <= 1 {
+			m.Start, m.End = m.Start+offset, m.End+offset
+		}
+		l.listener(m)
+	})
 }
 
 // shift makes an error's place count from the start of the input, not of its stretch.

@@ -52,7 +52,7 @@ func TestBatch(t *testing.T) {
 	var entries []entry
 	var programs []*gosrc.Program
 	total, refused := map[string]int{}, map[string]int{}
-	for _, e := range slices.Concat(conformance(t), hostile(), large(t), random()) {
+	for _, e := range slices.Concat(conformance(t), hostile(), labelled(), large(t), random()) {
 		c := config.New(e.Options()...)
 		c.Tuning = e.tuning
 		p, err := gosrc.Compile(t.Context(), fmt.Sprint("P", len(programs)), e.Source, c)
@@ -83,7 +83,7 @@ func (e *entry) judge(t *testing.T, outcomes [][]batch.Outcome) {
 	require.NoError(t, interpreter.Err())
 	require.Len(t, outcomes, len(e.Inputs))
 	for i, input := range e.Inputs {
-		want := batch.Describe(interpreter.Append(nil, input))
+		want := batch.Describe(e.Runner(interpreter).Append(nil, input))
 		require.NotEmpty(t, outcomes[i])
 		for _, got := range outcomes[i] {
 			context := fmt.Sprintf("%.500s\non %.500q, %s", e.Source, input, got.Way)

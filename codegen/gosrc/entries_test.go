@@ -64,6 +64,25 @@ func random() (entries []entry) {
 	return entries
 }
 
+// labelled returns programs with labels and $fail, heard and unheard. The long inputs keep labels undecided across blocks.
+func labelled() (entries []entry) {
+	long := strings.Repeat("ab 12\n", 30_000)
+	for i, src := range []string{
+		`import "std/text" main := text.search(~#number(text.integer) "#")`,
+		`main := (#all((#n(/\d+/) | ~/[^;!\d]/)*) /;/ | ~/[^;!]*/ #end(/!/))*`,
+		`main := (#late(~/[^;!]*/) /;/ | /[^;!]*/ ~$fail($unjson(/!/ "\\u00f8")))*`,
+		`start: main >> second  main := (/\d/ "," | /./)*  second := (#pair(/\d,\d/) | /./)*`,
+	} {
+		for _, listen := range []bool{false, true} {
+			entries = append(entries, entry{
+				Job:   batch.Job{Source: src, Metric: kleenex.LCS, Listen: listen, Inputs: inputs("", "a 12\n3;", "1;\n22!", long+";"+long+"!")},
+				suite: "labelled", name: fmt.Sprint(i, listen),
+			})
+		}
+	}
+	return entries
+}
+
 func inputs(texts ...string) (list [][]byte) {
 	for _, text := range texts {
 		list = append(list, []byte(text))

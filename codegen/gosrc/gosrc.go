@@ -50,7 +50,8 @@ type Program struct {
 	fingerprint string
 	config      *config.Config
 	stages      []*codegen.Program
-	mostCode    int // tests lower it
+	labelled    []*codegen.Program // the stages with their labels; empty if those do not fit, nil if there are none
+	mostCode    int                // tests lower it
 }
 
 // Compile builds a program, for a variable of the given name. Of the host's functions in c, only the names matter.
@@ -62,14 +63,32 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 	if err != nil {
 		return nil, err
 	}
+	p := &Program{name: name, config: c, mostCode: mostCode}
+	p.stages, err = lowerStages(ctx, tree, c)
+	if err != nil {
+		return nil, err
+	}
+	p.fingerprint = c.Fingerprint(tree.WithImports(src), p.called())
+	if !tree.Labelled {
+		return p, nil
+	}
+	labelled := *c
+	labelled.Labels = true
+	p.labelled, err = lowerStages(ctx, tree, &labelled)
+	if errors.Is(err, ErrTooLarge) {
+		p.labelled, err = []*codegen.Program{}, nil // the program is still of use to those who do not listen
+	}
+	return p, err
+}
+
+func lowerStages(ctx context.Context, tree *syntax.Program, c *config.Config) (lowered []*codegen.Program, err error) {
 	stages, err := fst.Build(ctx, tree, c)
 	if err != nil {
 		return nil, err
 	}
 	tuning := c.Tuning
 	tuning.Off |= config.Masks | config.Skims
-	p, states := &Program{name: name, config: c, mostCode: mostCode}, cmp.Or(tuning.CompileBudget, mostStates)
-	var called []string
+	states := cmp.Or(tuning.CompileBudget, mostStates)
 	for _, t := range stages {
 		graph := sst.NewGraph(sst.NewMachine(t, tuning), graphLimit/len(stages))
 		complete, err := graph.ExploreAll(ctx, states)
@@ -80,10 +99,18 @@ func Compile(ctx context.Context, name, src string, c *config.Config) (*Program,
 		if !complete {
 			return nil, ErrTooLarge
 		}
-		p.stages, called = append(p.stages, codegen.Lower(graph, tuning)), append(called, t.Funcs...)
+		lowered = append(lowered, codegen.Lower(graph, tuning))
 	}
-	p.fingerprint = c.Fingerprint(tree.WithImports(src), called)
-	return p, nil
+	return lowered, nil
+}
+
+// called returns the names of the functions that the program calls, in order.
+func (p *Program) called() (names []string) {
+	for _, stage := range p.stages {
+		names = append(names, stage.Graph.Funcs...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 func checkName(name string) error {
@@ -128,13 +155,12 @@ func private(program, name string) string { return "kx" + program + "_" + name }
 
 func (f *file) program(p *Program) {
 	builtIns := jen.Dict{}
-	var called []string
+	stages := slices.Concat(p.stages, p.labelled)
 	var machines []jen.Code
-	for i, stage := range p.stages {
-		machines, called = append(machines, jen.Id(private(p.name, "stage"+strconv.Itoa(i+1)))), append(called, stage.Graph.Funcs...)
+	for i := range stages {
+		machines = append(machines, jen.Id(private(p.name, "stage"+strconv.Itoa(i+1))))
 	}
-	slices.Sort(called)
-	for _, name := range slices.Compact(called) {
+	for _, name := range p.called() {
 		if builtIn := funcs.Find(name, p.config); builtIn != nil {
 			builtIns[jen.Lit(name)] = f.support(builtIn.Identifier)
 		}
@@ -144,10 +170,14 @@ func (f *file) program(p *Program) {
 		from = " " + strconv.QuoteToASCII(filepath.Base(p.config.Name))
 	}
 	f.Commentf("// %s runs the Kleenex program%s, by its methods Transform and Append, or for kleenex.WithFallback.", p.name, from)
-	f.Var().Id(p.name).Op("=").Add(f.support("NewProgram")).Custom(onLines("(", ")"), append([]jen.Code{
+	value := f.support("NewProgram").Custom(onLines("(", ")"), append([]jen.Code{
 		jen.Lit(p.fingerprint), jen.Lit(p.config.Limits.Buffer), jen.Map(jen.String()).Add(f.support("Func")).Values(builtIns),
-	}, machines...)...).Line()
-	for i, stage := range p.stages {
+	}, machines[:len(p.stages)]...)...)
+	if p.labelled != nil {
+		value = f.support("WithLabelled").Call(append([]jen.Code{value}, machines[len(p.stages):]...)...)
+	}
+	f.Var().Id(p.name).Op("=").Add(value).Line()
+	for i, stage := range stages {
 		code := newCoder(f, stage, p.mostCode)
 		fields := machineFields(stage, code.coded)
 		if function := jen.Id(private(p.name, "code"+strconv.Itoa(i+1))); slices.Contains(code.coded, true) {

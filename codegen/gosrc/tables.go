@@ -46,7 +46,10 @@ func machineFields(p *codegen.Program, coded []bool) []jen.Code {
 	for _, list := range []struct {
 		name  string
 		items []string
-	}{{"Registers", p.Graph.Registers}, {"Presets", presets}, {"Funcs", p.Graph.Funcs}, {"Actions", t.actions}, {"States", states}} {
+	}{
+		{"Registers", p.Graph.Registers}, {"Presets", presets}, {"Funcs", p.Graph.Funcs}, {"Labels", p.Graph.Labels},
+		{"Actions", t.actions}, {"States", states},
+	} {
 		if len(list.items) > 0 {
 			fields = append(fields, field(list.name, jen.Index().String().CustomFunc(onLines("{", "}"), func(g *jen.Group) {
 				for _, item := range list.items {

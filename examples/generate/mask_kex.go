@@ -431,6 +431,10 @@ type kxmask_Program struct {
 	presets     map[string]string
 	streams     *sync.Pool // of streams with this limit and these functions
 	err         error
+
+	labelled []*kxmask_Tables // the stages with their labels compiled in; empty if those do not fit, nil if there are none
+	listened *sync.Pool       // of streams of those
+	listener func(kxmask_Match)
 }
 
 // NewProgram returns the pipeline of the given stages.
@@ -441,11 +445,27 @@ func kxmask_NewProgram(fingerprint string, limit int64, funcs map[string]kxmask_
 	return &kxmask_Program{fingerprint: fingerprint, stages: stages, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
 }
 
+// WithMatches returns a program that calls f for each match of a label, once it is decided. The stage counts from 1 in
+// a pipeline, and is otherwise 0. The offsets are in that stage's input. If f is nil, nobody is told.
+func (p *kxmask_Program) WithMatches(f func(label string, stage int, start, end int64)) *kxmask_Program {
+	with := *p
+	with.listener = nil
+	if f == nil || p.labelled == nil {
+		return &with
+	}
+	if len(p.labelled) == 0 {
+		with.err = errors.New("the code that reports labels is too large for generated Go")
+	}
+	with.stages, with.streams = p.labelled, p.listened
+	with.listener = func(m kxmask_Match) { f(m.Label, m.Stage, m.Start, m.End) }
+	return &with
+}
+
 // WithBufferLimit returns a program whose streams may each hold n bytes. If n is not positive, the limit stays.
 func (p *kxmask_Program) WithBufferLimit(n int) *kxmask_Program {
 	with := *p
 	if n > 0 {
-		with.limit, with.streams = n, new(sync.Pool)
+		with.limit, with.streams, with.listened = n, new(sync.Pool), new(sync.Pool)
 	}
 	return &with
 }
@@ -454,7 +474,7 @@ func (p *kxmask_Program) WithBufferLimit(n int) *kxmask_Program {
 // keep neither. Its error ends the stream, and comes back to the caller for errors.Is and errors.As.
 func (p *kxmask_Program) WithFunc(name string, f func(dst, src []byte) ([]byte, error)) *kxmask_Program {
 	with := *p
-	with.funcs, with.streams = map[string]kxmask_Func{}, new(sync.Pool)
+	with.funcs, with.streams, with.listened = map[string]kxmask_Func{}, new(sync.Pool), new(sync.Pool)
 	maps.Copy(with.funcs, p.funcs)
 	with.funcs[name] = f
 	return &with
@@ -504,11 +524,17 @@ func (p *kxmask_lender) Acquire() kxmask_Stream {
 	if p.presets != nil {
 		s.Reset(p.presets)
 	}
+	if p.listener != nil {
+		kxmask_Listen(s, p.listener)
+	}
 	return s
 }
 
 func (p *kxmask_lender) Release(s kxmask_Stream) {
 	s.Reset(nil)
+	if p.listener != nil {
+		kxmask_Listen(s, nil)
+	}
 	s.Park(false)
 	p.streams.Put(s)
 }
@@ -524,13 +550,26 @@ func (p *kxmask_Program) KleenexProgram() (fingerprint string, states int) {
 	return p.fingerprint, states
 }
 
+// KleenexLabelled is for package kleenex: it returns a program whose streams report labels, or nil.
+func (p *kxmask_Program) KleenexLabelled() any {
+	switch {
+	case p.labelled == nil:
+		return p
+	case len(p.labelled) == 0:
+		return nil
+	}
+	with := *p
+	with.stages = p.labelled
+	return &with
+}
+
 // KleenexOpen is for package kleenex: it returns a new stream, which adds the input of its stages to read, if not nil.
 func (p *kxmask_Program) KleenexOpen(limit int, funcs map[string]kxmask_Func, read *atomic.Int64) kxmask_Stream {
 	budget := &kxmask_Budget{Limit: limit}
 	var chain []kxmask_Stream
 	for i, t := range p.stages {
 		t.once.Do(t.decode)
-		spec := &kxmask_Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs}
+		spec := &kxmask_Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs, Labels: t.Labels}
 		if len(p.stages) > 1 {
 			spec.Number = i + 1
 		}
@@ -720,6 +759,7 @@ type kxmask_Tables struct {
 	Registers []string
 	Presets   []string // the registers whose first values are buffers 0, 1 and so on
 	Funcs     []string
+	Labels    []string
 	Slots     int
 	Buffers   int
 
@@ -889,6 +929,10 @@ func (s *kxmask_Stage) evaluate(op *kxmask_Op) bool {
 		return s.record(op)
 	case kxmask_Play:
 		return s.play(op)
+	case kxmask_Note:
+		s.notes = append(s.notes, s.SpotAt(s.Place(op.A)))
+	case kxmask_Report:
+		s.report(op.A)
 	default:
 		s.Err = fmt.Errorf("operation %d has no evaluator", op.Kind)
 	}
@@ -953,7 +997,9 @@ func (s *kxmask_Stage) call(function int32, b *kxmask_Buffer) bool {
 	argument := slices.Clip(b.Text())
 	result, err := s.Spec.Funcs[function](s.result, argument)
 	if err != nil {
-		s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
+		if !s.refuse(err) {
+			s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
+		}
 		return false
 	}
 	s.Fuel -= kxmask_StepFuel + 16*min(len(argument), kxmask_FuelPerRound)
@@ -1116,12 +1162,16 @@ type maskRejectError struct {
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
 	Char     string // the whole character that Found is a byte of, if that is above ASCII and all of it has arrived
+	Message  string // if the program called $fail, its text; the place is where that starts
 }
 
 func (e *maskRejectError) Error() string {
 	by, found := "", "the end of the input"
 	if e.Stage > 0 {
 		by = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
+	}
+	if e.Message != "" {
+		return fmt.Sprintf("%d:%d: input rejected%s at byte %d: %q", e.Line, e.Column, by, e.Offset, e.Message)
 	}
 	if e.Char != "" {
 		found = fmt.Sprintf("%q", e.Char)
@@ -1139,6 +1189,9 @@ func (e *maskRejectError) KleenexRejection() (offset, line, column int64, found 
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule
 }
+
+// KleenexMessage is for package kleenex.
+func (e *maskRejectError) KleenexMessage() string { return e.Message }
 
 // KleenexCharacter is for package kleenex.
 func (e *maskRejectError) KleenexCharacter() string { return e.Char }
@@ -1165,6 +1218,57 @@ func (e *maskLimitError) Error() string {
 
 // KleenexLimit is for package kleenex.
 func (e *maskLimitError) KleenexLimit() (offset int64) { return e.Offset }
+
+// Match is what a label has matched. Stored generated files have this very type, so it never changes.
+type kxmask_Match = struct {
+	Label        string
+	Stage        int
+	Start, End   int64
+	Line, Column int64 // of Start
+}
+
+// Listen makes a stream call f, which may be nil, for each match of a label. A stream that wraps others passes it on.
+func kxmask_Listen(s kxmask_Stream, f func(kxmask_Match)) {
+	if listened, ok := s.(interface{ KleenexListen(func(kxmask_Match)) }); ok {
+		listened.KleenexListen(f)
+	}
+}
+
+// KleenexListen is for Listen.
+func (s *kxmask_Stage) KleenexListen(f func(kxmask_Match)) { s.listener, s.earlier = f, 0 }
+
+func (p *kxmask_pipeline) KleenexListen(f func(kxmask_Match)) {
+	for _, l := range p.links {
+		kxmask_Listen(l.stage, f)
+	}
+}
+
+// HasNotes reports whether a label or a $fail is open, and its start decided.
+func (s *kxmask_Stage) HasNotes() bool { return len(s.notes) > 0 }
+
+func (s *kxmask_Stage) takeNote() kxmask_Spot {
+	last := s.notes[len(s.notes)-1]
+	s.notes = s.notes[:len(s.notes)-1]
+	return last
+}
+
+func (s *kxmask_Stage) report(label int32) {
+	end, start := s.takeNote(), s.takeNote()
+	s.Fuel -= kxmask_StepFuel
+	if s.listener != nil {
+		s.listener(kxmask_Match{s.Spec.Labels[label], s.Spec.Number, s.earlier + start.Offset, s.earlier + end.Offset, start.Line, start.Column})
+	}
+}
+
+// refuse rejects the input at the start of a $fail, if that is where the error comes from.
+func (s *kxmask_Stage) refuse(err error) bool {
+	var refused interface{ KleenexRefusal() }
+	if !errors.As(err, &refused) {
+		return false
+	}
+	s.rejectAt(s.takeNote()).Message = err.Error()
+	return true
+}
 
 // Out is the destination that stands for the stage's output. Other destinations are buffers.
 const kxmask_Out = -1
@@ -1206,6 +1310,8 @@ const (
 	kxmask_Apply                         // replace Dst's text by what function A makes of it
 	kxmask_Record                        // append an entry to the tape in Dst; see Note [Tapes]
 	kxmask_Play                          // carry out and empty the tape in buffer A, with B captures open
+	kxmask_Note                          // put the place of an empty span on the stack of notes; see Note [Labels]
+	kxmask_Report                        // take two notes, and tell the host that label A matched between them
 
 	kxmask_OpKinds // how many there are
 )
@@ -1427,8 +1533,10 @@ func (p kxmask_Position) Plus(stretch kxmask_Position) kxmask_Position {
 
 // Position returns where the cursor is. If lines are not counted, only its Offset has a meaning.
 func (w *kxmask_Window) Position() kxmask_Position {
-	w.countLines()
-	return kxmask_Position{w.Offset(), w.lines, w.Offset() - w.lineStart}
+	if !w.Uncounted {
+		w.countTo(w.Cursor)
+	}
+	return kxmask_Position{w.Offset(), w.count.lines, w.Offset() - w.count.lineStart}
 }
 
 // Restart puts the cursor of a rewound window at a position, and makes past the input just before it.
@@ -1437,8 +1545,9 @@ func (w *kxmask_Window) Restart(at kxmask_Position, past string) {
 		w.resize(kxmask_Held{}, len(past), len(past), false)
 	}
 	w.Extend(copy(w.In[w.End:], past))
-	w.Cursor, w.counted = w.End, w.End
-	w.base, w.lines, w.lineStart = at.Offset-int64(w.Cursor), at.Lines, at.Offset-at.Column
+	w.Cursor, w.base = w.End, at.Offset-int64(w.End)
+	lineStart := at.Offset - at.Column
+	w.count = kxmask_lineCount{counted: w.End, lines: at.Lines, lineStart: lineStart, floor: at.Offset, floorLineStart: lineStart}
 }
 
 // SwapOutput gives the stage other memory for the output of its next round, and returns what it had.
@@ -1499,6 +1608,80 @@ func (s *kxmask_Stage) Load(m *kxmask_Memory, at kxmask_Position) {
 	}
 }
 
+// Spot is a place in a stream. The offset counts from 0, and the line and the column from 1.
+type kxmask_Spot struct{ Offset, Line, Column int64 }
+
+// lineCount is how far a window has counted lines. Counting is put off until input is dropped or a place is asked for,
+// so that a single record never pays for it.
+type kxmask_lineCount struct {
+	counted   int   // the index in the window that the next two fields describe
+	lines     int64 // that end before it
+	lineStart int64 // the offset at which its line starts
+
+	// From this offset on, the window has dropped nothing, so the count can go back as far as here.
+	floor, floorLineStart int64
+}
+
+// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
+func (w *kxmask_Window) LineAndColumn() (line, column int64) {
+	at := w.SpotAt(w.Cursor)
+	return at.Line, at.Column
+}
+
+// SpotAt returns the place of an index in the window. Its line and column are zero if lines are not counted.
+// The index must be the cursor, or a mark from which all input has been kept.
+func (w *kxmask_Window) SpotAt(index int) kxmask_Spot {
+	offset := w.base + int64(index)
+	if w.Uncounted {
+		return kxmask_Spot{Offset: offset}
+	}
+	w.countTo(index)
+	return kxmask_Spot{offset, w.count.lines + 1, offset - w.count.lineStart + 1}
+}
+
+func (w *kxmask_Window) countTo(index int) {
+	c := &w.count
+	if index >= c.counted {
+		read := w.In[c.counted:index]
+		if n := bytes.Count(read, []byte{'\n'}); n > 0 {
+			c.lines += int64(n)
+			c.lineStart = w.base + int64(c.counted+kxmask_lastNewline(read)+1)
+		}
+	} else if n := bytes.Count(w.In[index:c.counted], []byte{'\n'}); n > 0 {
+		c.lines -= int64(n)
+		c.lineStart = c.floorLineStart
+		if i := kxmask_lastNewline(w.In[c.floor-w.base : index]); i >= 0 {
+			c.lineStart = c.floor + int64(i) + 1
+		}
+	}
+	c.counted = index
+}
+
+// countBeforeDropping counts up to the cursor, and raises the floor to the start of the last stretch that is kept whole.
+func (w *kxmask_Window) countBeforeDropping(held kxmask_Held) {
+	if w.Uncounted {
+		return
+	}
+	whole := w.Cursor
+	for mark := len(held.Marks) - 1; mark >= 0 && held.Needed[mark]; mark-- {
+		whole = held.Marks[mark]
+	}
+	if floor := w.base + int64(whole); floor > w.count.floor {
+		w.countTo(whole)
+		w.count.floor, w.count.floorLineStart = floor, w.count.lineStart
+	}
+	w.countTo(w.Cursor)
+}
+
+// lastNewline is bytes.LastIndexByte, which takes a byte at a time, made fast for long lines.
+func kxmask_lastNewline(text []byte) int {
+	const kxmask_step = 128
+	for len(text) > kxmask_step && bytes.IndexByte(text[len(text)-kxmask_step:], '\n') < 0 {
+		text = text[:len(text)-kxmask_step]
+	}
+	return bytes.LastIndexByte(text, '\n')
+}
+
 // FuelPerRound bounds the work between two returns from Next. A unit is about the cost of copying a byte.
 const (
 	kxmask_FuelPerRound = 4 << 20
@@ -1517,6 +1700,7 @@ type kxmask_Spec struct {
 	Presets   []string // the registers whose first values are buffers 0, 1 and so on
 	FuncNames []string
 	Funcs     []kxmask_Func
+	Labels    []string
 }
 
 // Budget is the memory that the stages of one stream share.
@@ -1562,6 +1746,11 @@ type kxmask_Stage struct {
 	stalled   *kxmask_Update
 	opsDone   int
 	length    int
+
+	// See Note [Labels].
+	notes    []kxmask_Spot
+	listener func(kxmask_Match)
+	earlier  int64 // in line mode, what a later stage of a pipeline has read for the lines before
 
 	result []byte // of a function
 	held   int    // this stage's part of the budget
@@ -1675,16 +1864,21 @@ func (s *kxmask_Stage) finish() {
 
 // Reject ends the stream, as no match can continue at the cursor.
 func (s *kxmask_Stage) Reject() {
-	err := &maskRejectError{Offset: s.Offset(), AtEnd: s.Cursor == s.End}
-	err.Line, err.Column = s.LineAndColumn()
+	err := s.rejectAt(s.SpotAt(s.Cursor))
+	err.AtEnd = s.Cursor == s.End
 	err.Expected, err.CanEnd = s.Machine.Expects()
 	if !err.AtEnd {
 		err.Found, err.Char = s.In[s.Cursor], kxmask_CharAt(s.In[:s.End], s.Cursor)
 	}
+}
+
+func (s *kxmask_Stage) rejectAt(at kxmask_Spot) *maskRejectError {
+	err := &maskRejectError{Offset: at.Offset, Line: at.Line, Column: at.Column}
 	if s.Spec.Number > 0 {
 		err.Stage, err.Rule = s.Spec.Number, s.Spec.Rule
 	}
 	s.Err = err
+	return err
 }
 
 func (s *kxmask_Stage) heldInput() kxmask_Held {
@@ -1725,7 +1919,11 @@ func (s *kxmask_Stage) Fill(n int, end bool) {
 
 // Reset is that of Stream.
 func (s *kxmask_Stage) Reset(presets map[string]string) {
+	if s.listener != nil && s.Spec.Number > 1 && kxmask_Ended(s.Err) {
+		s.earlier += s.Offset()
+	}
 	s.Rewind()
+	s.notes = s.notes[:0]
 	for i := range s.Buffers {
 		s.Buffers[i].Empty()
 	}
@@ -1807,12 +2005,16 @@ func kxmask_AppendOutput(kxmask_lender kxmask_Lender, dst, src []byte) (_ []byte
 
 // The kinds of entry.
 const (
-	kxmask_TapeText  = iota // the text moved out of buffer A
-	kxmask_TapePush         // open a capture
-	kxmask_TapePop          // close it into register A
-	kxmask_TapeWrite        // write register A; B is 1 if nothing reads that value again
-	kxmask_TapeCall         // close a capture and write what function A makes of it
+	kxmask_TapeText   = iota // the text moved out of buffer A
+	kxmask_TapePush          // open a capture
+	kxmask_TapePop           // close it into register A
+	kxmask_TapeWrite         // write register A; B is 1 if nothing reads that value again
+	kxmask_TapeCall          // close a capture and write what function A makes of it
+	kxmask_TapeNote          // the place moved off the stack of notes, which follows as text does
+	kxmask_TapeReport        // report label A
 )
+
+const kxmask_spotSize = 3 * 8
 
 func (s *kxmask_Stage) record(op *kxmask_Op) bool {
 	tape := &s.Buffers[op.Dst]
@@ -1821,6 +2023,13 @@ func (s *kxmask_Stage) record(op *kxmask_Op) bool {
 	if op.Entry == kxmask_TapeText {
 		text = s.Buffers[op.A].take()
 		a = uint64(len(text))
+	} else if op.Entry == kxmask_TapeNote {
+		var spot [kxmask_spotSize]byte
+		at := s.takeNote()
+		for i, n := range [...]int64{at.Offset, at.Line, at.Column} {
+			binary.LittleEndian.PutUint64(spot[8*i:], uint64(n))
+		}
+		text = spot[:]
 	}
 	var header [2 + binary.MaxVarintLen64]byte
 	return s.appendTo(tape, append(binary.AppendUvarint(append(header[:0], op.Entry), a), byte(op.B))) && s.appendTo(tape, text)
@@ -1838,6 +2047,12 @@ func (s *kxmask_Stage) play(op *kxmask_Op) bool {
 		switch {
 		case kind == kxmask_TapeText:
 			ok, tape = s.appendTo(top, tape[:a]), tape[a:]
+		case kind == kxmask_TapeNote:
+			number := func(i int) int64 { return int64(binary.LittleEndian.Uint64(tape[8*i:])) }
+			s.notes = append(s.notes, kxmask_Spot{number(0), number(1), number(2)})
+			tape = tape[kxmask_spotSize:]
+		case kind == kxmask_TapeReport:
+			s.report(int32(a))
 		case kind == kxmask_TapePush:
 			depth++
 		case kind == kxmask_TapePop:
@@ -1883,10 +2098,8 @@ type kxmask_Window struct {
 	dirty int // the bytes from here on have never held input
 	small []byte
 
-	base      int64 // the offset in the stream of In[Cursor], less Cursor
-	counted   int   // lines are counted up to here
-	lines     int64
-	lineStart int64
+	base  int64 // the offset in the stream of In[Cursor], less Cursor
+	count kxmask_lineCount
 }
 
 // Held names the input before the cursor that is still needed. For `~/a+/ /b+/ "!" | /a+b+c/`, after aabb,
@@ -1898,37 +2111,6 @@ type kxmask_Held struct {
 
 // Offset returns how much input has been read.
 func (w *kxmask_Window) Offset() int64 { return w.base + int64(w.Cursor) }
-
-// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
-func (w *kxmask_Window) LineAndColumn() (line, column int64) {
-	if w.Uncounted {
-		return 0, 0
-	}
-	w.countLines()
-	return w.lines + 1, w.Offset() - w.lineStart + 1
-}
-
-// countLines is put off until the input is dropped, so that a single record never pays for it.
-func (w *kxmask_Window) countLines() {
-	if w.Uncounted {
-		return
-	}
-	read := w.In[w.counted:w.Cursor]
-	if n := bytes.Count(read, []byte{'\n'}); n > 0 {
-		w.lines += int64(n)
-		w.lineStart = w.base + int64(w.counted+kxmask_lastNewline(read)+1)
-	}
-	w.counted = w.Cursor
-}
-
-// lastNewline is bytes.LastIndexByte, which takes a byte at a time, made fast for long lines.
-func kxmask_lastNewline(text []byte) int {
-	const kxmask_step = 128
-	for len(text) > kxmask_step && bytes.IndexByte(text[len(text)-kxmask_step:], '\n') < 0 {
-		text = text[:len(text)-kxmask_step]
-	}
-	return bytes.LastIndexByte(text, '\n')
-}
 
 // kept returns the part of the input from a mark to the next that is needed: all or nothing.
 func (w *kxmask_Window) kept(held kxmask_Held, mark int) []byte {
@@ -1970,7 +2152,7 @@ func (w *kxmask_Window) Extend(n int) {
 }
 
 func (w *kxmask_Window) resize(held kxmask_Held, want, limit int, preferSmall bool) {
-	w.countLines()
+	w.countBeforeDropping(held)
 	kept := w.Retained(held)
 	switch need := kept + want + kxmask_Slack; {
 	case need <= kxmask_SmallWindow && preferSmall:
@@ -2019,7 +2201,7 @@ func (w *kxmask_Window) moveTo(to []byte, end int, held kxmask_Held) {
 		w.In = to
 	}
 	w.base += int64(w.Cursor - end)
-	w.Cursor, w.End, w.counted, w.dirty = end, end, end, max(w.dirty, end)
+	w.Cursor, w.End, w.count.counted, w.dirty = end, end, end, max(w.dirty, end)
 }
 
 // Widen moves from the small window to a large one, and keeps every index.
@@ -2044,6 +2226,5 @@ func (w *kxmask_Window) Rewind() {
 	if len(w.In) > kxmask_LargeWindow {
 		w.In = nil
 	}
-	w.Cursor, w.End, w.counted = 0, 0, 0
-	w.base, w.lines, w.lineStart = 0, 0, 0
+	w.Cursor, w.End, w.base, w.count = 0, 0, 0, kxmask_lineCount{}
 }

@@ -19,7 +19,8 @@ type Config struct {
 	Lines   OnReject        // "" unless each line is a whole input
 	Stats   *Stats
 	PerfMap bool
-	Workers int // goroutines that one call of Transform may keep busy
+	Workers int  // goroutines that one call of Transform may keep busy
+	Labels  bool // labels are compiled in, as somebody listens
 	Tuning  Tuning
 	// UncountedLines is for a caller that can read its input again, since counting can take a tenth of the time.
 	// A rejection in the input itself may then have no Line and Column.

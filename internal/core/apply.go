@@ -68,6 +68,10 @@ func (s *Stage) evaluate(op *Op) bool {
 		return s.record(op)
 	case Play:
 		return s.play(op)
+	case Note:
+		s.notes = append(s.notes, s.SpotAt(s.Place(op.A)))
+	case Report:
+		s.report(op.A)
 	default:
 		s.Err = fmt.Errorf("operation %d has no evaluator", op.Kind)
 	}
@@ -132,7 +136,9 @@ func (s *Stage) call(function int32, b *Buffer) bool {
 	argument := slices.Clip(b.Text())
 	result, err := s.Spec.Funcs[function](s.result, argument)
 	if err != nil {
-		s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
+		if !s.refuse(err) {
+			s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
+		}
 		return false
 	}
 	s.Fuel -= StepFuel + 16*min(len(argument), FuelPerRound)

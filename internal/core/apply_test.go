@@ -1,6 +1,7 @@
 package core
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -22,6 +23,9 @@ var examples = [OpKinds]struct {
 	Record:   {[]Op{{Kind: Record, Entry: TapeText, Dst: 2, A: 0}}, "||two|\x00\x03\x00one"},
 	// Register 0 is buffer 0, and buffer 1 gathers the output.
 	Play: {[]Op{{Kind: Record, Entry: TapeWrite, Dst: 2}, {Kind: Play, Dst: 0, A: 2}}, "|one|twoone|"},
+	Note: {[]Op{{Kind: Note, A: Cursor}, {Kind: Record, Entry: TapeNote, Dst: 2}},
+		"|one|two|\x05\x00\x00" + "\x05\x00\x00\x00\x00\x00\x00\x00" + "\x01\x00\x00\x00\x00\x00\x00\x00" + "\x06\x00\x00\x00\x00\x00\x00\x00"},
+	Report: {[]Op{{Kind: Note}, {Kind: Note, A: Cursor}, {Kind: Report}}, "{label 0 0 5 1 1}|one|two|"},
 }
 
 func TestEveryOperationIsDefinedAndEvaluated(t *testing.T) {
@@ -30,9 +34,10 @@ func TestEveryOperationIsDefinedAndEvaluated(t *testing.T) {
 		require.NotEmpty(t, example.ops, "operation %d has no example in this test", kind)
 
 		s := &Stage{
-			Spec:   &Spec{Pool: append([]byte("const"), make([]byte, ShortCopy)...), Registers: 1, Funcs: []Func{Upper}},
+			Spec:   &Spec{Pool: append([]byte("const"), make([]byte, ShortCopy)...), Registers: 1, Funcs: []Func{Upper}, Labels: []string{"label"}},
 			Budget: &Budget{Limit: 1 << 20}, Marks: []int{0}, Out: make([]byte, 0, 1000),
 		}
+		Listen(s, func(m Match) { s.Write(fmt.Append(nil, m)) })
 		Feed(s, []byte("input"), true)
 		s.Cursor = s.End
 		s.NeedBuffers(3)

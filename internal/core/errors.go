@@ -18,12 +18,16 @@ type RejectError struct {
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
 	Char     string // the whole character that Found is a byte of, if that is above ASCII and all of it has arrived
+	Message  string // if the program called $fail, its text; the place is where that starts
 }
 
 func (e *RejectError) Error() string {
 	by, found := "", "the end of the input"
 	if e.Stage > 0 {
 		by = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
+	}
+	if e.Message != "" {
+		return fmt.Sprintf("%d:%d: input rejected%s at byte %d: %q", e.Line, e.Column, by, e.Offset, e.Message)
 	}
 	if e.Char != "" {
 		found = fmt.Sprintf("%q", e.Char)
@@ -41,6 +45,9 @@ func (e *RejectError) KleenexRejection() (offset, line, column int64, found int,
 	}
 	return e.Offset, e.Line, e.Column, found, e.Expected, e.CanEnd, e.Stage, e.Rule
 }
+
+// KleenexMessage is for package kleenex.
+func (e *RejectError) KleenexMessage() string { return e.Message }
 
 // KleenexCharacter is for package kleenex.
 func (e *RejectError) KleenexCharacter() string { return e.Char }

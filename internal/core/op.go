@@ -45,6 +45,8 @@ const (
 	Apply                  // replace Dst's text by what function A makes of it
 	Record                 // append an entry to the tape in Dst; see Note [Tapes]
 	Play                   // carry out and empty the tape in buffer A, with B captures open
+	Note                   // put the place of an empty span on the stack of notes; see Note [Labels]
+	Report                 // take two notes, and tell the host that label A matched between them
 
 	OpKinds // how many there are
 )
@@ -60,6 +62,8 @@ var Definitions = [OpKinds]Definition{
 	Apply:    {Format: "{dst} = f{a}({dst})", Observable: true},
 	Record:   {Format: "record on {dst}"},
 	Play:     {Format: "play b{a}", Operands: OtherBuffer, Observable: true},
+	Note:     {Format: "note {operands}", Operands: InputSpan, Observable: true},
+	Report:   {Format: "report {a}", Observable: true},
 }
 
 // Definition describes a kind of operation.

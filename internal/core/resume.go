@@ -15,8 +15,10 @@ func (p Position) Plus(stretch Position) Position {
 
 // Position returns where the cursor is. If lines are not counted, only its Offset has a meaning.
 func (w *Window) Position() Position {
-	w.countLines()
-	return Position{w.Offset(), w.lines, w.Offset() - w.lineStart}
+	if !w.Uncounted {
+		w.countTo(w.Cursor)
+	}
+	return Position{w.Offset(), w.count.lines, w.Offset() - w.count.lineStart}
 }
 
 // Restart puts the cursor of a rewound window at a position, and makes past the input just before it.
@@ -25,8 +27,9 @@ func (w *Window) Restart(at Position, past string) {
 		w.resize(Held{}, len(past), len(past), false)
 	}
 	w.Extend(copy(w.In[w.End:], past))
-	w.Cursor, w.counted = w.End, w.End
-	w.base, w.lines, w.lineStart = at.Offset-int64(w.Cursor), at.Lines, at.Offset-at.Column
+	w.Cursor, w.base = w.End, at.Offset-int64(w.End)
+	lineStart := at.Offset - at.Column
+	w.count = lineCount{counted: w.End, lines: at.Lines, lineStart: lineStart, floor: at.Offset, floorLineStart: lineStart}
 }
 
 // SwapOutput gives the stage other memory for the output of its next round, and returns what it had.

@@ -24,6 +24,7 @@ type Spec struct {
 	Presets   []string // the registers whose first values are buffers 0, 1 and so on
 	FuncNames []string
 	Funcs     []Func
+	Labels    []string
 }
 
 // Budget is the memory that the stages of one stream share.
@@ -69,6 +70,11 @@ type Stage struct {
 	stalled   *Update
 	opsDone   int
 	length    int
+
+	// See Note [Labels].
+	notes    []Spot
+	listener func(Match)
+	earlier  int64 // in line mode, what a later stage of a pipeline has read for the lines before
 
 	result []byte // of a function
 	held   int    // this stage's part of the budget
@@ -182,16 +188,21 @@ func (s *Stage) finish() {
 
 // Reject ends the stream, as no match can continue at the cursor.
 func (s *Stage) Reject() {
-	err := &RejectError{Offset: s.Offset(), AtEnd: s.Cursor == s.End}
-	err.Line, err.Column = s.LineAndColumn()
+	err := s.rejectAt(s.SpotAt(s.Cursor))
+	err.AtEnd = s.Cursor == s.End
 	err.Expected, err.CanEnd = s.Machine.Expects()
 	if !err.AtEnd {
 		err.Found, err.Char = s.In[s.Cursor], CharAt(s.In[:s.End], s.Cursor)
 	}
+}
+
+func (s *Stage) rejectAt(at Spot) *RejectError {
+	err := &RejectError{Offset: at.Offset, Line: at.Line, Column: at.Column}
 	if s.Spec.Number > 0 {
 		err.Stage, err.Rule = s.Spec.Number, s.Spec.Rule
 	}
 	s.Err = err
+	return err
 }
 
 func (s *Stage) heldInput() Held {
@@ -230,7 +241,11 @@ func (s *Stage) Fill(n int, end bool) {
 
 // Reset is that of Stream.
 func (s *Stage) Reset(presets map[string]string) {
+	if s.listener != nil && s.Spec.Number > 1 && Ended(s.Err) {
+		s.earlier += s.Offset()
+	}
 	s.Rewind()
+	s.notes = s.notes[:0]
 	for i := range s.Buffers {
 		s.Buffers[i].Empty()
 	}

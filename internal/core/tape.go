@@ -14,12 +14,16 @@ import "encoding/binary"
 
 // The kinds of entry.
 const (
-	TapeText  = iota // the text moved out of buffer A
-	TapePush         // open a capture
-	TapePop          // close it into register A
-	TapeWrite        // write register A; B is 1 if nothing reads that value again
-	TapeCall         // close a capture and write what function A makes of it
+	TapeText   = iota // the text moved out of buffer A
+	TapePush          // open a capture
+	TapePop           // close it into register A
+	TapeWrite         // write register A; B is 1 if nothing reads that value again
+	TapeCall          // close a capture and write what function A makes of it
+	TapeNote          // the place moved off the stack of notes, which follows as text does
+	TapeReport        // report label A
 )
+
+const spotSize = 3 * 8
 
 func (s *Stage) record(op *Op) bool {
 	tape := &s.Buffers[op.Dst]
@@ -28,6 +32,13 @@ func (s *Stage) record(op *Op) bool {
 	if op.Entry == TapeText {
 		text = s.Buffers[op.A].take()
 		a = uint64(len(text))
+	} else if op.Entry == TapeNote {
+		var spot [spotSize]byte
+		at := s.takeNote()
+		for i, n := range [...]int64{at.Offset, at.Line, at.Column} {
+			binary.LittleEndian.PutUint64(spot[8*i:], uint64(n))
+		}
+		text = spot[:]
 	}
 	var header [2 + binary.MaxVarintLen64]byte
 	return s.appendTo(tape, append(binary.AppendUvarint(append(header[:0], op.Entry), a), byte(op.B))) && s.appendTo(tape, text)
@@ -45,6 +56,12 @@ func (s *Stage) play(op *Op) bool {
 		switch {
 		case kind == TapeText:
 			ok, tape = s.appendTo(top, tape[:a]), tape[a:]
+		case kind == TapeNote:
+			number := func(i int) int64 { return int64(binary.LittleEndian.Uint64(tape[8*i:])) }
+			s.notes = append(s.notes, Spot{number(0), number(1), number(2)})
+			tape = tape[spotSize:]
+		case kind == TapeReport:
+			s.report(int32(a))
 		case kind == TapePush:
 			depth++
 		case kind == TapePop:

@@ -1,9 +1,6 @@
 package core
 
-import (
-	"bytes"
-	"sync"
-)
+import "sync"
 
 const (
 	// ReadSize is the most input that is read at once, and that a round takes.
@@ -29,10 +26,8 @@ type Window struct {
 	dirty int // the bytes from here on have never held input
 	small []byte
 
-	base      int64 // the offset in the stream of In[Cursor], less Cursor
-	counted   int   // lines are counted up to here
-	lines     int64
-	lineStart int64
+	base  int64 // the offset in the stream of In[Cursor], less Cursor
+	count lineCount
 }
 
 // Held names the input before the cursor that is still needed. For `~/a+/ /b+/ "!" | /a+b+c/`, after aabb,
@@ -44,37 +39,6 @@ type Held struct {
 
 // Offset returns how much input has been read.
 func (w *Window) Offset() int64 { return w.base + int64(w.Cursor) }
-
-// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
-func (w *Window) LineAndColumn() (line, column int64) {
-	if w.Uncounted {
-		return 0, 0
-	}
-	w.countLines()
-	return w.lines + 1, w.Offset() - w.lineStart + 1
-}
-
-// countLines is put off until the input is dropped, so that a single record never pays for it.
-func (w *Window) countLines() {
-	if w.Uncounted {
-		return
-	}
-	read := w.In[w.counted:w.Cursor]
-	if n := bytes.Count(read, []byte{'\n'}); n > 0 {
-		w.lines += int64(n)
-		w.lineStart = w.base + int64(w.counted+lastNewline(read)+1)
-	}
-	w.counted = w.Cursor
-}
-
-// lastNewline is bytes.LastIndexByte, which takes a byte at a time, made fast for long lines.
-func lastNewline(text []byte) int {
-	const step = 128
-	for len(text) > step && bytes.IndexByte(text[len(text)-step:], '\n') < 0 {
-		text = text[:len(text)-step]
-	}
-	return bytes.LastIndexByte(text, '\n')
-}
 
 // kept returns the part of the input from a mark to the next that is needed: all or nothing.
 func (w *Window) kept(held Held, mark int) []byte {
@@ -116,7 +80,7 @@ func (w *Window) Extend(n int) {
 }
 
 func (w *Window) resize(held Held, want, limit int, preferSmall bool) {
-	w.countLines()
+	w.countBeforeDropping(held)
 	kept := w.Retained(held)
 	switch need := kept + want + Slack; {
 	case need <= SmallWindow && preferSmall:
@@ -165,7 +129,7 @@ func (w *Window) moveTo(to []byte, end int, held Held) {
 		w.In = to
 	}
 	w.base += int64(w.Cursor - end)
-	w.Cursor, w.End, w.counted, w.dirty = end, end, end, max(w.dirty, end)
+	w.Cursor, w.End, w.count.counted, w.dirty = end, end, end, max(w.dirty, end)
 }
 
 // Widen moves from the small window to a large one, and keeps every index.
@@ -190,6 +154,5 @@ func (w *Window) Rewind() {
 	if len(w.In) > LargeWindow {
 		w.In = nil
 	}
-	w.Cursor, w.End, w.counted = 0, 0, 0
-	w.base, w.lines, w.lineStart = 0, 0, 0
+	w.Cursor, w.End, w.base, w.count = 0, 0, 0, lineCount{}
 }

@@ -22,6 +22,10 @@ type RejectError struct {
 	Stage    int    // the stage of a pipeline, from 1; 0 without a pipeline
 	Rule     string // that stage's rule
 
+	// Message is the text of the $fail that rejected the input, or "". The place is then where that $fail starts,
+	// and the fields that say what was found and expected are empty.
+	Message string
+
 	// Char is the whole character that Found is a byte of, if that is above ASCII and all of it has arrived.
 	Char string
 	// Open holds up to eight of the rules that could have read on, the one that takes the fewest bytes first.
@@ -41,6 +45,9 @@ func (e *RejectError) Error() string {
 	if e.Stage > 0 {
 		stage = fmt.Sprintf(" by stage %d (%s)", e.Stage, e.Rule)
 	}
+	if e.Message != "" {
+		return fmt.Sprintf("%d:%d: input rejected%s at byte %d: %s", e.Line, e.Column, stage, e.Offset, printable(e.Message))
+	}
 	if e.Char != "" {
 		found = strconv.Quote(e.Char)
 	} else if !e.AtEnd {
@@ -48,6 +55,14 @@ func (e *RejectError) Error() string {
 	}
 	return fmt.Sprintf("%d:%d: input rejected%s at byte %d: found %s, expected %s",
 		e.Line, e.Column, stage, e.Offset, found, e.expectation())
+}
+
+// printable quotes a message that could drive a terminal or forge a line of a log, as it may hold input.
+func printable(message string) string {
+	if !utf8.ValidString(message) || strings.ContainsFunc(message, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		return strconv.Quote(message)
+	}
+	return message
 }
 
 // These keep a message to a line or two.

@@ -6,6 +6,7 @@ type (
 	rejection interface {
 		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
 	}
+	refusal  interface{ KleenexMessage() string } // files from before $fail lack it
 	overfull interface{ KleenexLimit() (offset int64) }
 )
 
@@ -19,6 +20,9 @@ func FromStream(err error, limit int) error {
 		r.AtEnd, r.Found = found < 0, byte(max(found, 0))
 		if newer, ok := own.(interface{ KleenexCharacter() string }); ok {
 			r.Char = newer.KleenexCharacter()
+		}
+		if refused, ok := own.(refusal); ok {
+			r.Message = refused.KleenexMessage()
 		}
 		return r
 	case overfull:

@@ -17,9 +17,11 @@ type BuiltIn struct {
 }
 
 var builtIns = []BuiltIn{
+	{"fail", core.Fail, "Fail"},
 	{"json", core.JSON, "JSON"},
 	{"lower", core.Lower, "Lower"},
 	{"sha256", core.SHA256, "SHA256"},
+	{"unjson", core.UnJSON, "UnJSON"},
 	{"upper", core.Upper, "Upper"},
 }
 
@@ -31,6 +33,9 @@ func Find(name string, c *config.Config) *BuiltIn {
 	}
 	return &builtIns[i]
 }
+
+// IsFail reports whether a call is of the built-in $fail, which needs its place noted and also counts under ~.
+func IsFail(name string, c *config.Config) bool { return name == "fail" && Find(name, c) != nil }
 
 // Lookup returns the function of that name, the host's or a built-in one. c may be nil.
 func Lookup(name string, c *config.Config) (config.Func, bool) {

@@ -27,6 +27,19 @@ func TestBuiltIn(t *testing.T) {
 	assert.Equal(t, "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855", apply(t, "sha256", ""))
 }
 
+func TestUnJSON(t *testing.T) {
+	for _, text := range []string{
+		``, `plain ø`, `\"\\\/\b\f\n\r\t`, `\u00e6\u20AC\u0000`, `\ud83d\ude00`, `\ud83d`, `\ude00\ud83d!`, `\ud83d\u0041`, `\\u0041`,
+	} {
+		var want string
+		require.NoError(t, json.Unmarshal([]byte(`"`+text+`"`), &want))
+		assert.Equal(t, want, apply(t, "unjson", text))
+	}
+	for _, kept := range []string{`\`, `a\`, `\x41`, `\u12`, `\u+123`, `\u12g4`, "\xff\n"} {
+		assert.Equal(t, kept, apply(t, "unjson", kept))
+	}
+}
+
 func TestJSONDecodesToItsInput(t *testing.T) {
 	for r := range rune(0x300) {
 		var decoded string
@@ -53,5 +66,5 @@ func TestHostFunctionsShadow(t *testing.T) {
 	f, _ := Lookup("upper", c)
 	out, _ := f(nil, nil)
 	assert.Equal(t, "mine", string(out))
-	assert.Equal(t, []string{"extra", "json", "lower", "sha256", "upper"}, Names(c))
+	assert.Equal(t, []string{"extra", "fail", "json", "lower", "sha256", "unjson", "upper"}, Names(c))
 }

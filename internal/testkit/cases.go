@@ -9,10 +9,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/testkit/reference"
 )
 
 // Verdict says how a case ends.
@@ -23,27 +25,41 @@ const (
 	Accepted   Verdict = iota // with Output
 	Rejected                  // at RejectedAt
 	BadProgram                // with a problem on BadLine
+	Fails                     // for a bad program or a $fail, with a message that matches Says
 )
 
 // Case is one conformance case.
 type Case struct {
 	Name    string
 	Program string
+	Files   map[string]string // that it can import
 	Input   []byte
 
 	Flags   []string          // for kxrun
 	Metric  config.Metric     // what the flags choose
 	Presets map[string]string // the registers that the flags set
+	Lines   config.OnReject
 
 	Verdict    Verdict
 	Output     []byte
 	RejectedAt int64
 	BadLine    int
+	Says       string            // a regexp
+	Matches    []reference.Match // their labels, starts and ends, if the flags have --matches
 }
 
-// Config returns the default configuration with the case's metric.
+// Config returns the default configuration with the case's metric and files.
 func (c Case) Config() *config.Config {
-	return config.New(func(to *config.Config) { to.Metric = c.Metric })
+	return config.New(func(to *config.Config) { to.Metric, to.Imports = c.Metric, c.Folder() })
+}
+
+// Folder returns the case's files, with its program as case.kex.
+func (c Case) Folder() fstest.MapFS {
+	folder := fstest.MapFS{"case.kex": {Data: []byte(c.Program)}}
+	for name, text := range c.Files {
+		folder[name] = &fstest.MapFile{Data: []byte(text)}
+	}
+	return folder
 }
 
 // Path returns the path of a file in the module's testdata folder.
@@ -107,6 +123,9 @@ func parseCase(tb testing.TB, line string) Case {
 		OutputHex                    string `json:"output_hex"`
 		RejectedAt                   *int64 `json:"rejected_at"`
 		BadLine                      int    `json:"bad_program_line"`
+		Files                        map[string]string
+		Says                         string
+		Leaves                       map[string][]reference.Match
 	}
 	require.NoError(tb, json.Unmarshal([]byte(line), &raw), line)
 	field := func(text, digits string) []byte {
@@ -116,14 +135,21 @@ func parseCase(tb testing.TB, line string) Case {
 	}
 	c := Case{
 		Name: raw.Name, Program: raw.Program, Flags: raw.Flags, Metric: config.LCS, BadLine: raw.BadLine,
+		Files: raw.Files, Says: raw.Says,
 		Input: field(raw.Input, raw.InputHex), Output: field(raw.Output, raw.OutputHex),
 	}
 	if raw.RejectedAt != nil {
 		c.Verdict, c.RejectedAt = Rejected, *raw.RejectedAt
 	} else if raw.BadLine > 0 {
 		c.Verdict = BadProgram
+	} else if raw.Says != "" {
+		c.Verdict = Fails
 	}
 	for flags := raw.Flags; len(flags) > 0; flags = flags[1:] {
+		if flags[0] == "--lines" {
+			c.Lines = config.FailLine
+			continue
+		}
 		flag, value, ok := strings.Cut(flags[0], "=")
 		if !ok && len(flags) > 1 {
 			flags = flags[1:]
@@ -132,6 +158,8 @@ func parseCase(tb testing.TB, line string) Case {
 		switch flag {
 		case "--metric":
 			c.Metric = config.Metric(value)
+		case "--matches":
+			c.Matches = raw.Leaves[value]
 		case "--set":
 			if c.Presets == nil {
 				c.Presets = map[string]string{}
@@ -143,4 +171,12 @@ func parseCase(tb testing.TB, line string) Case {
 		}
 	}
 	return c
+}
+
+// WithoutLines returns matches as cases give them: without lines and columns.
+func WithoutLines(matches []reference.Match) (plain []reference.Match) {
+	for _, m := range matches {
+		plain = append(plain, reference.Match{Label: m.Label, Stage: m.Stage, Start: m.Start, End: m.End})
+	}
+	return plain
 }

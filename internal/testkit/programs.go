@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"pgregory.net/rapid"
@@ -20,9 +21,13 @@ const (
 	LookAround           // with \b, ^, $ and their kin
 	Functions            // the built-in ones
 	Approximate          // t<k>
+	Labels
+	Parameters // rules with parameters, and those of std/text
+	Failures   // $fail
 
-	Core = Registers | Pipelines | UTF8
-	All  = Approximate<<1 - 1
+	Core      = Registers | Pipelines | UTF8
+	All       = Approximate<<1 - 1
+	Libraries = Labels | Parameters | Failures // not part of All, as not every test can follow them
 )
 
 // Programs generates the source of valid programs of any shape. Their registers are p, q and r.
@@ -35,10 +40,12 @@ func Programs(features Features) *rapid.Generator[string] {
 // writer writes one random program.
 type writer struct {
 	dice
-	features Features
-	rules    []string // definitions so far; rule i is named ri
-	callable int      // how many of them are small enough to call
-	inLook   bool
+	features   Features
+	rules      []string // definitions so far; rule i is named ri
+	templates  []string // the same for those with parameters, which are named fi
+	callable   int      // how many of them are small enough to call
+	inLook     bool
+	parameters []string // of the rule being written
 }
 
 // may is true once in n times if the feature is allowed.
@@ -58,6 +65,20 @@ func (w *writer) define(body string) string {
 	return name
 }
 
+// defineWithParameters defines a rule with two parameters, which may call itself.
+func (w *writer) defineWithParameters(body func() string) string {
+	outer := w.parameters
+	w.parameters = []string{"first", "second"}
+	term := body()
+	w.parameters = outer
+	name := fmt.Sprint("f", len(w.templates))
+	if w.oneIn(3) {
+		term += " " + name + "(first, second) | second"
+	}
+	w.templates = append(w.templates, name+"(first, second) := "+term)
+	return name
+}
+
 func (w *writer) program() string {
 	for range w.below(3) {
 		w.helper()
@@ -67,7 +88,10 @@ func (w *writer) program() string {
 	if w.may(Pipelines, 8) {
 		head = "start: main >> " + w.several(1, 2, " >> ", func() string { return w.define(w.stage(!w.oneIn(4))) }) + "\n" + head
 	}
-	return strings.Join(append([]string{head}, w.rules...), "\n")
+	if w.features&Parameters != 0 {
+		head = "import \"std/text\"\n" + head
+	}
+	return strings.Join(slices.Concat([]string{head}, w.rules, w.templates), "\n")
 }
 
 // helper defines a rule, or two that call each other in tail position.
@@ -113,6 +137,14 @@ func (w *writer) term(depth int) string {
 	}
 	sub := func() string { return w.term(w.between(max(depth-2, 0), depth-1)) }
 	switch {
+	case w.may(Labels, 4):
+		return "#" + w.pick("x", "y") + "(" + sub() + ")"
+	case w.may(Failures, 30):
+		return "$fail(" + sub() + ")"
+	case w.may(Parameters, 20):
+		return "text.list(" + sub() + ", " + w.leaf() + ")"
+	case w.may(Parameters, 8):
+		return w.defineWithParameters(sub) + "(" + sub() + ", " + sub() + ")"
 	case w.may(Registers, 8):
 		return w.register() + "@(" + sub() + ")"
 	case w.may(Functions, 16):
@@ -143,6 +175,8 @@ func (w *writer) text() string {
 
 func (w *writer) leaf() string {
 	switch {
+	case w.parameters != nil && w.oneIn(2):
+		return w.pick(w.parameters...)
 	case w.may(Registers, 10):
 		return "!" + w.register()
 	case w.may(Registers, 14):

@@ -37,6 +37,9 @@ type lines struct {
 	out     []byte
 	decided int // the rest of out is the running line's
 	given   int // of out, by the last call of Next
+
+	listener, collect func(core.Match)
+	matches           []core.Match // of the running line
 }
 
 func (l *lines) Next() (out []byte, hungry bool, err error) {
@@ -65,7 +68,7 @@ func (l *lines) Next() (out []byte, hungry bool, err error) {
 		if starved {
 			l.feed()
 		}
-		err = l.checkHeld(len(l.line) + len(l.out) - l.decided)
+		err = l.checkHeld(len(l.line) + len(l.out) - l.decided + matchSize*len(l.matches))
 	}
 	if hungry {
 		err = l.checkHeld(len(l.in) - l.start)
@@ -162,11 +165,12 @@ func (l *lines) feed() {
 func (l *lines) endLine(err error) error {
 	if core.Ended(err) {
 		l.restoreLineEnd()
+		l.reportMatches()
 	} else if err := l.fail(err); err != nil {
 		return err
 	}
 	l.start, l.offset, l.done = l.searched, l.offset+int64(len(l.line)), l.done+1
-	l.line, l.decided = nil, len(l.out)
+	l.line, l.decided, l.matches = nil, len(l.out), l.matches[:0]
 	return nil
 }
 
@@ -264,12 +268,18 @@ func (l *lines) Reset(presets map[string]string) {
 		l.in = nil
 	}
 	clear(l.in[:min(l.dirty, cap(l.in))])
-	*l = lines{record: l.record, shortcut: l.shortcut, config: l.config, presets: presets, in: l.in[:0], out: l.out[:0]}
+	*l = lines{
+		record: l.record, shortcut: l.shortcut, config: l.config, presets: presets, in: l.in[:0], out: l.out[:0],
+		listener: l.listener, collect: l.collect, matches: l.matches[:0],
+	}
 }
 
 func (l *lines) Park(idle bool) {
 	l.record.Reset(nil)
 	l.record.Park(idle)
+	if cap(l.matches) > core.SmallWindow/matchSize {
+		l.matches = nil
+	}
 	l.dropGiven()
 	if cap(l.out) > core.SmallWindow {
 		l.out = resized(l.out, 0)

@@ -35,6 +35,9 @@ type stage struct {
 
 // New returns nil unless all the engines are fit for a shortcut.
 func New(engines []*tier.Engine, c *config.Config) *Path {
+	if c.Labels && len(engines) > 1 {
+		return nil // a later stage has to count what it reads for every line
+	}
 	p := &Path{stats: c.Stats}
 	for _, e := range engines {
 		var opening []byte

@@ -57,7 +57,7 @@ func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, share
 		Graph:  sst.NewGraph(sst.NewMachine(t, c.Tuning), c.Limits.Cache/sharers),
 		config: c, codeLimit: c.Limits.Code / sharers,
 		Spec: core.Spec{
-			Rule: t.Name, Number: number, Registers: len(t.Registers), FuncNames: t.Funcs,
+			Rule: t.Name, Number: number, Registers: len(t.Registers), FuncNames: t.Funcs, Labels: t.Labels,
 			Pool: append([]byte(t.Pool), make([]byte, core.ShortCopy)...),
 		},
 	}

@@ -20,6 +20,9 @@ func (s *snapshot) Equal(other parallel.Snapshot) bool {
 
 // Snapshot is that of parallel.Stage.
 func (s *Stage) Snapshot() parallel.Snapshot {
+	if s.HasNotes() || s.engine.Graph.HoldsNote(s.tree()) {
+		return nil // a note is a position in this stream
+	}
 	memory, ok := s.Save(s.tree().Buffers, parallel.MostHeld)
 	if !ok {
 		return nil

@@ -132,10 +132,10 @@ func (j *job) byteID(b byte) int32 {
 
 // The kinds of state that exist only while building.
 const (
-	skip      = Write + 1 + iota // go to Next
-	dead                         // go nowhere
-	readClass                    // read a character of classes[Arg], and write it if Echo
-	assertion                    // go to Next if conditions[Arg] holds
+	skip      = Report + 1 + iota // go to Next
+	dead                          // go nowhere
+	readClass                     // read a character of classes[Arg], and write it if Echo
+	assertion                     // go to Next if conditions[Arg] holds
 )
 
 // Every builder starts with these two states.
@@ -145,7 +145,7 @@ const (
 )
 
 // builder holds one transducer under construction. The Arg of its Text, Pop,
-// Call and Write states is an index in strings.
+// Call, Write and Report states is an index in strings.
 type builder struct {
 	*job
 	start   ID

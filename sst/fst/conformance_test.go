@@ -11,7 +11,7 @@ import (
 
 func TestConformance(t *testing.T) {
 	for _, c := range testkit.Cases(t) {
-		if c.Verdict == testkit.BadProgram {
+		if c.Verdict == testkit.BadProgram || c.Verdict == testkit.Fails || c.Lines != "" {
 			continue
 		}
 		for _, off := range []config.Pass{0, config.Factor} {

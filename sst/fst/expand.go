@@ -1,6 +1,9 @@
 package fst
 
-import "github.com/kxrun/kx/sst/syntax"
+import (
+	"github.com/kxrun/kx/internal/funcs"
+	"github.com/kxrun/kx/sst/syntax"
+)
 
 // Note [Points]
 //
@@ -117,9 +120,13 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 	case syntax.Capture:
 		return b.expandCapture(n, Pop, next, in)
 	case syntax.Call:
+		if funcs.IsFail(n.Text, b.config) {
+			in.mute = false // a check that ~ turned off would let bad input through
+			return b.add(State{Kind: Note, Next: b.expandCapture(n, Call, next, in)}, n.Pos)
+		}
 		return b.expandCapture(n, Call, next, in)
 	case syntax.Label:
-		return b.add(State{Kind: skip, Next: b.expand(n.Sub[0], b.then(next.to), in)}, n.Pos)
+		return b.expandLabel(n, next, in)
 	case syntax.Approx:
 		return b.expandApprox(n, next, in)
 	case syntax.Ahead, syntax.Behind, syntax.Boundary, syntax.LineEnd:
@@ -181,4 +188,13 @@ func (b *builder) expandCapture(n *syntax.Node, closer Kind, next continuation, 
 	}
 	end := b.addString(closer, n.Text, next.to, n.Pos)
 	return b.add(State{Kind: Push, Next: b.expand(n.Sub[0], b.then(end), in)}, n.Pos)
+}
+
+// expandLabel makes the same points whether or not anybody listens, so that the same way wins.
+func (b *builder) expandLabel(n *syntax.Node, next continuation, in scope) ID {
+	if !b.config.Labels {
+		return b.add(State{Kind: skip, Next: b.expand(n.Sub[0], b.then(next.to), in)}, n.Pos)
+	}
+	end := b.add(State{Kind: Note, Next: b.addString(Report, n.Text, next.to, n.Pos)}, n.Pos)
+	return b.add(State{Kind: Note, Next: b.expand(n.Sub[0], b.then(end), in)}, n.Pos)
 }

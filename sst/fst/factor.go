@@ -158,7 +158,7 @@ func (f *factorer) gather() {
 		if s.Kind != t.Kind || s.Arg != t.Arg || s.Echo != t.Echo || f.entries[a.head] != 1 || f.entries[head] != 1 {
 			return false
 		}
-		if s.Kind != Read && s.Kind != readClass && s.Kind != assertion && s.Kind != Push {
+		if s.Kind != Read && s.Kind != readClass && s.Kind != assertion && s.Kind != Push && s.Kind != Note {
 			return false
 		}
 		f.shareOrigin(a.head, f.origins[head])

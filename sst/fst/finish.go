@@ -33,7 +33,7 @@ func (b *builder) finish(name string) *Transducer {
 	t.States, t.Origins = make([]State, len(order)), make([]int32, len(order))
 	b.setIndexes = append(b.setIndexes, make([]int32, len(b.sets)-len(b.setIndexes))...)
 	sets := b.setIndexes // one more than each set's new index
-	var texts, registers, funcs names
+	var texts, registers, funcs, labels names
 	for i, id := range order {
 		s := b.states[id].redirected(func(to ID) ID { return numbers[to] - 1 })
 		switch s.Kind {
@@ -49,6 +49,8 @@ func (b *builder) finish(name string) *Transducer {
 			s.Arg = registers.index(b.strings[s.Arg])
 		case Call:
 			s.Arg = funcs.index(b.strings[s.Arg])
+		case Report:
+			s.Arg = labels.index(b.strings[s.Arg])
 		}
 		t.States[i], t.Origins[i] = s, b.origins[id]
 		if s.Kind == Text && !b.poll(len(texts.list[s.Arg])/64) {
@@ -59,7 +61,7 @@ func (b *builder) finish(name string) *Transducer {
 		sets[b.setID(set)] = 0
 	}
 	b.splitOrigins(t)
-	t.Registers, t.Funcs = registers.list, funcs.list
+	t.Registers, t.Funcs, t.Labels = registers.list, funcs.list, labels.list
 
 	var pool []byte
 	t.Texts = make([]Extent, 0, len(texts.list))

@@ -20,6 +20,8 @@ const (
 	Pop                // close it into register Arg
 	Call               // close it, and write what function Arg makes of it
 	Write              // write register Arg
+	Note               // note the place in the input, for a Report or for a Call of $fail
+	Report             // tell the host that label Arg matched between the last two places noted
 )
 
 // State is one state of a transducer.
@@ -54,6 +56,7 @@ type Transducer struct {
 	Texts     []Extent // none is empty, and no two hold the same text
 	Registers []string
 	Funcs     []string
+	Labels    []string // empty unless config.Labels is set
 
 	// These are nil unless the stage calls a rule; see Note [Open rules].
 	calls  []call

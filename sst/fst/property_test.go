@@ -85,7 +85,7 @@ func requireWellFormed(t require.TestingT, m *fst.Transducer) {
 	edges(func(from, to int32) {
 		depth, reached := open[from]
 		switch kind := m.States[from].Kind; {
-		case !reached || kind > fst.Write || kind == fst.Accept:
+		case !reached || kind > fst.Report || kind == fst.Accept:
 			require.Fail(t, "a stray state", "%d", from)
 		case kind == fst.Push:
 			depth++

@@ -197,6 +197,9 @@ func (p *parser) undefinedHint(n *Node) string {
 }
 
 func (p *parser) resolveCall(n *Node) {
+	if p.mode == pegMode && funcs.IsFail(n.Text, p.config) {
+		p.report(int(n.Pos), int(n.Pos)+1+len(n.Text), "a grammar cannot use $fail", "")
+	}
 	if _, ok := funcs.Lookup(n.Text, p.config); ok || p.done() {
 		return
 	}

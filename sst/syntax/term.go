@@ -97,6 +97,7 @@ func (p *parser) primary() *Node {
 		p.eat("#")
 		name := p.name("the name of a label")
 		sub := p.parenthesised()
+		p.program.Labelled = true
 		n := p.wrap(Label, sub, start, p.lastEnd)
 		n.Text = name
 		return n

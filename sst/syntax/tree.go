@@ -11,10 +11,11 @@ import (
 // Program is a parsed program whose names are all resolved. Its imports and the calls of rules with parameters
 // are written out: see Note [Expansion] and Note [Offsets].
 type Program struct {
-	*Source         // of the main file
-	Rules   []*Rule // by offset: the main file's in source order, then those that come from expansion
-	Stages  []*Rule // the pipeline; at least one rule
-	Imports []Import
+	*Source          // of the main file
+	Rules    []*Rule // by offset: the main file's in source order, then those that come from expansion
+	Stages   []*Rule // the pipeline; at least one rule
+	Imports  []Import
+	Labelled bool // some rule has a label
 
 	// Groups holds, after ParseRegex, the name of group i+1 at index i, or "" if it has none.
 	Groups []string

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -37,15 +38,19 @@ type stateKey struct {
 type action uint8
 
 const (
-	pass   action = iota
-	read          // a byte of set
-	echo          // read it and write it
-	test          // the point's assertion
-	write         // text
-	recall        // write the register named text
-	open          // a capture
-	store         // close it into the register named text
-	call          // close it into the function named text
+	pass       action = iota
+	read              // a byte of set
+	echo              // read it and write it
+	test              // the point's assertion
+	write             // text
+	recall            // write the register named text
+	open              // a capture
+	store             // close it into the register named text
+	call              // close it into the function named text
+	enterLabel        // a label starts
+	enterFail         // a $fail starts, and its message is captured
+	leaveFail
+	leaveLabel // the label named text ends
 )
 
 type move struct {
@@ -162,6 +167,9 @@ func (m *Matcher) movesOfTerm(p *point, left allowance) []move {
 		}
 		return goTo(enter(n.Sub[0], after(int(n.Max))), p.then)
 	case syntax.Capture, syntax.Call:
+		if n.Op == syntax.Call && funcs.IsFail(n.Text, m.config) {
+			return m.movesOfFail(p, left)
+		}
 		if p.step == 0 {
 			return do(open, enter(n.Sub[0], step(1)))
 		} else if n.Op == syntax.Call {
@@ -170,8 +178,9 @@ func (m *Matcher) movesOfTerm(p *point, left allowance) []move {
 		return do(store, p.then)
 	case syntax.Label:
 		if p.step == 0 {
-			return goTo(enter(n.Sub[0], step(1)))
+			return []move{{action: enterLabel, to: m.state(enter(n.Sub[0], step(1)), left)}}
 		}
+		return []move{{action: leaveLabel, text: n.Text, to: m.state(p.then, left)}}
 	case syntax.Approx:
 		if p.step > 0 {
 			return m.leaveApprox(p, left)
@@ -185,4 +194,13 @@ func (m *Matcher) movesOfTerm(p *point, left allowance) []move {
 		return []move{{action: test, to: m.state(p.then, left)}}
 	}
 	return goTo(p.then)
+}
+
+// movesOfFail ignores muting: $fail counts under ~, and so does its message.
+func (m *Matcher) movesOfFail(p *point, left allowance) []move {
+	if p.step > 0 {
+		return []move{{action: leaveFail, to: m.state(p.then, left)}}
+	}
+	end := m.at(point{node: p.node, step: 1, then: p.then})
+	return []move{{action: enterFail, to: m.state(m.at(point{node: p.node.Sub[0], then: end}), left)}}
 }

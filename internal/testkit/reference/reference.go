@@ -4,6 +4,7 @@
 package reference
 
 import (
+	"bytes"
 	"maps"
 
 	"github.com/kxrun/kx/internal/config"
@@ -25,6 +26,17 @@ type Result struct {
 	// Stage is the rejecting stage of a pipeline, from 1; 0 without a pipeline. Here each stage
 	// ends before the next begins. In a stream, a later stage may reject its partial input sooner.
 	Stage int
+
+	Message string  // of the $fail that rejected the input
+	Matches []Match // by stage, and then in the order that they close; nil if Rejected
+}
+
+// Match is where a label has matched. It has the fields of kleenex.Match.
+type Match struct {
+	Label        string
+	Stage        int
+	Start, End   int64
+	Line, Column int64
 }
 
 // Run parses a program and runs it. Each stage starts with the preset registers.
@@ -53,21 +65,23 @@ func New(p *syntax.Program, c *config.Config) *Matcher {
 
 // Run is like the function Run.
 func (m *Matcher) Run(input []byte, presets map[string]string) (Result, error) {
+	var matches []Match
 	for i, rule := range m.program.Stages {
+		stage := 0
+		if len(m.program.Stages) > 1 {
+			stage = i + 1
+		}
 		path, offset := m.match(m.state(m.at(point{node: rule.Body}), ""), input)
 		if path == nil {
-			result := Result{Rejected: true, Offset: int64(offset)}
-			if len(m.program.Stages) > 1 {
-				result.Stage = i + 1
-			}
-			return result, nil
+			return Result{Rejected: true, Offset: int64(offset), Stage: stage}, nil
 		}
-		var err error
-		if input, err = m.perform(path, input, presets); err != nil {
-			return Result{}, err
+		result, err := m.perform(path, input, presets, stage)
+		if err != nil || result.Rejected {
+			return result, err
 		}
+		input, matches = result.Output, append(matches, result.Matches...)
 	}
-	return Result{Output: input}, nil
+	return Result{Output: input, Matches: matches}, nil
 }
 
 // attempt is a state on the current way, and how many of its moves have been tried.
@@ -152,11 +166,12 @@ func (m *Matcher) furthest(arrivals [][]*state) int {
 }
 
 // perform does the actions of the winning way.
-func (m *Matcher) perform(path []attempt, input []byte, presets map[string]string) ([]byte, error) {
+func (m *Matcher) perform(path []attempt, input []byte, presets map[string]string, stage int) (Result, error) {
 	registers := map[string]string{}
 	maps.Copy(registers, presets)
 	out := []byte{}
-	var opened []int
+	var opened, starts []int
+	var matches []Match
 	for _, a := range path[:len(path)-1] {
 		switch move := a.state.moves[a.tried-1]; move.action {
 		case echo:
@@ -167,6 +182,19 @@ func (m *Matcher) perform(path []attempt, input []byte, presets map[string]strin
 			out = append(out, registers[move.text]...)
 		case open:
 			opened = append(opened, len(out))
+		case enterLabel:
+			starts = append(starts, a.pos)
+		case leaveLabel:
+			before := input[:starts[len(starts)-1]]
+			starts = starts[:len(starts)-1]
+			line, column := bytes.Count(before, []byte("\n"))+1, len(before)-bytes.LastIndexByte(before, '\n')
+			matches = append(matches, Match{move.text, stage, int64(len(before)), int64(a.pos), int64(line), int64(column)})
+		case enterFail:
+			starts, opened = append(starts, a.pos), append(opened, len(out))
+		case leaveFail:
+			fail, _ := funcs.Lookup("fail", m.config)
+			_, message := fail(nil, out[opened[len(opened)-1]:])
+			return Result{Rejected: true, Offset: int64(starts[len(starts)-1]), Stage: stage, Message: message.Error()}, nil //nolint:nilerr // that error is the result
 		case store, call:
 			start := opened[len(opened)-1]
 			captured := string(out[start:])
@@ -178,13 +206,13 @@ func (m *Matcher) perform(path []attempt, input []byte, presets map[string]strin
 			f, _ := funcs.Lookup(move.text, m.config)
 			result, err := f(nil, []byte(captured))
 			if err != nil {
-				return nil, err
+				return Result{}, err
 			}
 			out = append(out, result...)
 		}
 		if len(out) > m.config.Limits.Buffer {
-			return nil, &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(m.config.Limits.Buffer)}
+			return Result{}, &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(m.config.Limits.Buffer)}
 		}
 	}
-	return out, nil
+	return Result{Output: out, Matches: matches}, nil
 }

@@ -18,12 +18,17 @@ func defaults() *config.Config { return config.New[func(*config.Config)]() }
 
 func TestConformance(t *testing.T) {
 	for _, c := range testkit.Cases(t) {
+		if c.Lines != "" {
+			continue // the reference has no line mode
+		}
 		got, err := reference.Run(c.Program, c.Input, c.Config(), c.Presets)
 		switch c.Verdict {
 		case testkit.BadProgram:
 			var bad *fault.CompileError
 			require.ErrorAs(t, err, &bad, c.Name)
 			assert.Equal(t, c.BadLine, bad.Problems[0].Line, c.Name)
+		case testkit.Fails:
+			assert.True(t, err != nil || got.Message != "", c.Name)
 		case testkit.Rejected:
 			require.NoError(t, err, c.Name)
 			assert.Equal(t, reference.Result{Rejected: true, Offset: c.RejectedAt}, got, c.Name)
@@ -31,6 +36,7 @@ func TestConformance(t *testing.T) {
 			require.NoError(t, err, c.Name)
 			assert.False(t, got.Rejected, c.Name)
 			assert.Equal(t, string(c.Output), string(got.Output), c.Name)
+			assert.Equal(t, c.Matches, testkit.WithoutLines(got.Matches), c.Name)
 		}
 	}
 }

@@ -112,6 +112,8 @@ func (m Machine) label(t *fst.Transducer, state fst.State, bit string) string {
 		out = "pop " + t.Registers[state.Arg]
 	case fst.Call:
 		out = "call " + t.Funcs[state.Arg]
+	case fst.Note:
+		out = "note"
 	case fst.Write:
 		out = "write " + t.Registers[state.Arg]
 	}

@@ -17,6 +17,8 @@ import (
 const (
 	// serveMode answers requests on standard input, until that ends.
 	serveMode = "serve"
+	// listenMode is serveMode with the matches of labels in its replies.
+	listenMode = "listen"
 	// directMode transforms standard input to standard output, and sends one reply to standard error, after replyMark.
 	// Further arguments are registers and their values.
 	directMode = "direct"
@@ -46,6 +48,11 @@ type Generated[P any] interface {
 	WithRegisters(values map[string]string) P
 	Transform(r io.Reader, w io.Writer) error
 	KleenexProgram() (fingerprint string, states int)
+	KleenexLabelled() any
+	opener
+}
+
+type opener interface {
 	KleenexOpen(limit int, funcs functions, read *atomic.Int64) stream
 }
 
@@ -63,9 +70,16 @@ func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, st
 		_, states := program.KleenexProgram()
 		_, err := io.WriteString(stdout, strconv.Itoa(states))
 		return err
-	case serveMode:
+	case serveMode, listenMode:
+		code, ok := opener(program), true
+		if args[0] == listenMode {
+			code, ok = program.KleenexLabelled().(opener)
+		}
+		if !ok {
+			return errors.New("the code that reports labels is too large for generated Go")
+		}
 		read := new(atomic.Int64)
-		return serve(program.KleenexOpen(limit, nil, read), read, bufio.NewReader(stdin), bufio.NewWriterSize(stdout, pipeSize))
+		return serve(code.KleenexOpen(limit, nil, read), read, bufio.NewReader(stdin), bufio.NewWriterSize(stdout, pipeSize))
 	}
 	presets := map[string]string{}
 	for rest := args[2:]; len(rest) > 1; rest = rest[2:] {
@@ -85,6 +99,9 @@ func Child[P Generated[P]](program P, args []string, stdin io.Reader, stdout, st
 func serve(s stream, read *atomic.Int64, requests *bufio.Reader, replies *bufio.Writer) error {
 	var asked request
 	var unfed []byte
+	var r reply
+	listened, listens := s.(interface{ KleenexListen(func(match)) })
+	collect := func(m match) { r.Matches = append(r.Matches, m) }
 	for hungry, end := true, false; ; {
 		if err := asked.receive(requests); errors.Is(err, io.EOF) {
 			return nil
@@ -95,13 +112,16 @@ func serve(s stream, read *atomic.Int64, requests *bufio.Reader, replies *bufio.
 			s.Reset(asked.Presets)
 			hungry, unfed, end = true, nil, false
 		}
+		if asked.Listen && listens {
+			listened.KleenexListen(collect)
+		}
 		// Input comes only when the last has been used up.
 		if len(asked.Input) > 0 || asked.End {
 			unfed, end = asked.Input, asked.End
 		}
-		var r reply
+		r = reply{Matches: r.Matches[:0]}
 		var err error
-		for len(r.Output) == 0 && !r.Hungry && err == nil {
+		for len(r.Output)+len(r.Matches) == 0 && !r.Hungry && err == nil {
 			if hungry {
 				n := copy(s.Space(len(unfed)), unfed)
 				unfed = unfed[n:]
@@ -124,6 +144,7 @@ func (r *reply) fail(err error) {
 	var rejected interface {
 		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
 		KleenexCharacter() string
+		KleenexMessage() string
 	}
 	var overfull interface{ KleenexLimit() (offset int64) }
 	var failed *fs.PathError
@@ -131,7 +152,7 @@ func (r *reply) fail(err error) {
 	case errors.As(err, &rejected):
 		e := new(rejection)
 		r.Offset, e.Line, e.Column, e.Found, e.Expected, e.CanEnd, e.Stage, e.Rule = rejected.KleenexRejection()
-		e.Char, r.Rejection = rejected.KleenexCharacter(), e
+		e.Char, r.Message, r.Rejection = rejected.KleenexCharacter(), rejected.KleenexMessage(), e
 	case errors.As(err, &overfull):
 		r.Overfull, r.Offset = true, overfull.KleenexLimit()
 	case errors.As(err, &failed) && errors.As(err, &r.Errno):

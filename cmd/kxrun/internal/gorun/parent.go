@@ -23,6 +23,7 @@ import (
 type Executable struct {
 	path        string
 	fingerprint string
+	listens     bool
 }
 
 // touch keeps the executable in the cache.
@@ -73,7 +74,7 @@ func (r *reply) err(limit int) error {
 	case e != nil:
 		return &fault.RejectError{
 			Offset: r.Offset, Line: e.Line, Column: e.Column, AtEnd: e.Found < 0, Found: byte(max(e.Found, 0)),
-			Expected: e.Expected, CanEnd: e.CanEnd, Stage: e.Stage, Rule: e.Rule, Char: e.Char,
+			Expected: e.Expected, CanEnd: e.CanEnd, Stage: e.Stage, Rule: e.Rule, Char: e.Char, Message: r.Message,
 		}
 	case r.Overfull:
 		return &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(limit), Offset: r.Offset}
@@ -89,6 +90,9 @@ func (*Executable) KleenexFormat() int { return 1 }
 // KleenexProgram leaves the number of states to States, as every run would pay for a further child.
 func (e *Executable) KleenexProgram() (fingerprint string, states int) { return e.fingerprint, 0 }
 
+// KleenexLabelled returns the executable whose streams report labels.
+func (e *Executable) KleenexLabelled() any { return &Executable{e.path, e.fingerprint, true} }
+
 // KleenexOpen returns a stream that starts its child when it needs it. The child has the built-in functions.
 func (e *Executable) KleenexOpen(limit int, _ functions, read *atomic.Int64) stream {
 	return &remote{executable: e, limit: limit, read: read, space: make([]byte, pipeSize)}
@@ -99,6 +103,7 @@ type remote struct {
 	executable *Executable
 	limit      int
 	read       *atomic.Int64
+	listener   func(match)
 
 	child         *child
 	pending       request
@@ -115,7 +120,11 @@ type child struct {
 }
 
 func (s *remote) start() error {
-	c := &child{cmd: exec.Command(s.executable.path, serveMode, strconv.Itoa(s.limit))}
+	mode := serveMode
+	if s.executable.listens {
+		mode = listenMode
+	}
+	c := &child{cmd: exec.Command(s.executable.path, mode, strconv.Itoa(s.limit))}
 	c.cmd.Stderr = &c.stderr
 	stdin, err := c.cmd.StdinPipe()
 	if err != nil {
@@ -157,6 +166,11 @@ func (s *remote) Next() (out []byte, hungry bool, err error) {
 	if s.pending, s.output = (request{}), r.Output; s.read != nil {
 		s.read.Add(r.Read)
 	}
+	for _, m := range r.Matches {
+		if s.listener != nil {
+			s.listener(m)
+		}
+	}
 	return r.Output, r.Hungry, r.err(s.limit)
 }
 
@@ -164,6 +178,10 @@ func (s *remote) Space(want int) []byte { return s.space[:min(max(want, 1), len(
 
 func (s *remote) Fill(n int, end bool) { s.pending.Input, s.pending.End = s.space[:n], end }
 
-func (s *remote) Reset(presets map[string]string) { s.pending = request{Reset: true, Presets: presets} }
+func (s *remote) Reset(presets map[string]string) {
+	s.pending = request{Reset: true, Presets: presets, Listen: s.pending.Listen}
+}
+
+func (s *remote) KleenexListen(f func(match)) { s.listener, s.pending.Listen = f, true }
 
 func (*remote) Park(bool) {}

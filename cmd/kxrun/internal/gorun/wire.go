@@ -19,15 +19,17 @@ const longestText = 64 << 20
 type request struct {
 	Reset   bool
 	Presets map[string]string
+	Listen  bool
 	Input   []byte
 	End     bool
 }
 
 // reply is some output, and how the stream has ended, if it has.
 type reply struct {
-	Output []byte
-	Hungry bool
-	Read   int64
+	Output  []byte
+	Matches []match
+	Hungry  bool
+	Read    int64
 
 	Done      bool
 	Rejection *rejection
@@ -35,7 +37,15 @@ type reply struct {
 	Offset    int64
 	Op        string // the system call that failed with Errno
 	Errno     syscall.Errno
-	Message   string // of any other error
+	Message   string // of a $fail, or of any other error
+}
+
+// match is core.Match, which a child cannot import.
+type match = struct {
+	Label        string
+	Stage        int
+	Start, End   int64
+	Line, Column int64
 }
 
 type rejection struct {
@@ -56,6 +66,7 @@ func (q *request) send(w *bufio.Writer) error {
 	}
 	e.bytes(q.Input)
 	e.flag(q.End)
+	e.flag(q.Listen)
 	return w.Flush()
 }
 
@@ -70,7 +81,7 @@ func (q *request) receive(r *bufio.Reader) error {
 		name := d.text()
 		q.Presets[name] = d.text()
 	}
-	q.Input, q.End = d.bytes(q.Input), d.flag()
+	q.Input, q.End, q.Listen = d.bytes(q.Input), d.flag(), d.flag()
 	return d.err
 }
 
@@ -96,6 +107,13 @@ func (p *reply) send(w *bufio.Writer) error {
 		e.text(r.Rule)
 		e.text(r.Char)
 	}
+	e.number(int64(len(p.Matches)))
+	for _, m := range p.Matches {
+		e.text(m.Label)
+		for _, n := range []int64{int64(m.Stage), m.Start, m.End, m.Line, m.Column} {
+			e.number(n)
+		}
+	}
 	return w.Flush()
 }
 
@@ -111,6 +129,9 @@ func (p *reply) receive(r *bufio.Reader) error {
 			Line: d.number(), Column: d.number(), Found: int(d.number()), Stage: int(d.number()),
 			Expected: d.bytes(nil), CanEnd: d.flag(), Rule: d.text(), Char: d.text(),
 		}
+	}
+	for n := d.number(); n > 0 && d.err == nil; n-- {
+		p.Matches = append(p.Matches, match{d.text(), int(d.number()), d.number(), d.number(), d.number(), d.number()})
 	}
 	return d.err
 }

@@ -22,6 +22,7 @@ type Job struct {
 	Presets map[string]string
 	Host    []string // the names under which the program gets Bracket
 	Limit   int
+	Listen  bool // the matches of labels follow the output
 	Inputs  [][]byte
 }
 
@@ -37,13 +38,15 @@ type Outcome struct {
 // Generated is a generated variable, whose own type is P.
 type Generated[P any] interface {
 	kleenex.Fallback
-	runner
+	Runner
 	WithBufferLimit(n int) P
 	WithRegisters(values map[string]string) P
 	WithFunc(name string, f func(dst, src []byte) ([]byte, error)) P
+	WithMatches(f func(label string, stage int, start, end int64)) P
 }
 
-type runner interface {
+// Runner runs a program.
+type Runner interface {
 	Append(dst, src []byte) ([]byte, error)
 	Transform(r io.Reader, w io.Writer) error
 }
@@ -77,14 +80,18 @@ func Wrap[P Generated[P]](generated P) Program {
 		}
 		opts := append(j.Options(), kleenex.WithFallback(generated), kleenex.WithEngine(kleenex.EngineGo))
 		fallback := kleenex.Compile(j.Source, opts...).WithRegisters(j.Presets)
+		itself := Runner(alone)
+		if j.Listen {
+			itself = listened(func(f listener) Runner { return alone.WithMatches(f) })
+		}
 		for _, input := range j.Inputs {
-			outcomes = append(outcomes, runEveryWay(runEveryWay(nil, "alone", alone, input), "as a fallback", fallback, input))
+			outcomes = append(outcomes, runEveryWay(runEveryWay(nil, "alone", itself, input), "as a fallback", j.Runner(fallback), input))
 		}
 		return outcomes
 	}
 }
 
-func runEveryWay(outcomes []Outcome, how string, p runner, input []byte) []Outcome {
+func runEveryWay(outcomes []Outcome, how string, p Runner, input []byte) []Outcome {
 	note := func(way string, out []byte, err error) {
 		outcome := Describe(out, err)
 		if !slices.ContainsFunc(outcomes, outcome.equals) {
@@ -123,9 +130,11 @@ func Describe(out []byte, err error) Outcome {
 		o.Rejection = &plain
 	case interface {
 		KleenexRejection() (offset, line, column int64, found int, expected []byte, canEnd bool, stage int, rule string)
+		KleenexMessage() string
 	}:
 		r, found := new(kleenex.RejectError), 0
 		r.Offset, r.Line, r.Column, found, r.Expected, r.CanEnd, r.Stage, r.Rule = own.KleenexRejection()
+		r.Message = own.KleenexMessage()
 		r.AtEnd, r.Found, o.Rejection = found < 0, byte(max(found, 0)), r
 	case *kleenex.LimitError, interface{ KleenexLimit() int64 }:
 		o.Overfull = true

@@ -22,6 +22,10 @@ type Program struct {
 	presets     map[string]string
 	streams     *sync.Pool // of streams with this limit and these functions
 	err         error
+
+	labelled []*Tables  // the stages with their labels compiled in; empty if those do not fit, nil if there are none
+	listened *sync.Pool // of streams of those
+	listener func(core.Match)
 }
 
 // NewProgram returns the pipeline of the given stages.
@@ -32,11 +36,33 @@ func NewProgram(fingerprint string, limit int64, funcs map[string]core.Func, sta
 	return &Program{fingerprint: fingerprint, stages: stages, limit: int(limit), funcs: funcs, streams: new(sync.Pool)}
 }
 
+// WithLabelled gives a new program the stages that report its labels.
+func WithLabelled(p *Program, stages ...*Tables) *Program {
+	p.labelled, p.listened = append([]*Tables{}, stages...), new(sync.Pool)
+	return p
+}
+
+// WithMatches returns a program that calls f for each match of a label, once it is decided. The stage counts from 1 in
+// a pipeline, and is otherwise 0. The offsets are in that stage's input. If f is nil, nobody is told.
+func (p *Program) WithMatches(f func(label string, stage int, start, end int64)) *Program {
+	with := *p
+	with.listener = nil
+	if f == nil || p.labelled == nil {
+		return &with
+	}
+	if len(p.labelled) == 0 {
+		with.err = errors.New("the code that reports labels is too large for generated Go")
+	}
+	with.stages, with.streams = p.labelled, p.listened
+	with.listener = func(m core.Match) { f(m.Label, m.Stage, m.Start, m.End) }
+	return &with
+}
+
 // WithBufferLimit returns a program whose streams may each hold n bytes. If n is not positive, the limit stays.
 func (p *Program) WithBufferLimit(n int) *Program {
 	with := *p
 	if n > 0 {
-		with.limit, with.streams = n, new(sync.Pool)
+		with.limit, with.streams, with.listened = n, new(sync.Pool), new(sync.Pool)
 	}
 	return &with
 }
@@ -45,7 +71,7 @@ func (p *Program) WithBufferLimit(n int) *Program {
 // keep neither. Its error ends the stream, and comes back to the caller for errors.Is and errors.As.
 func (p *Program) WithFunc(name string, f func(dst, src []byte) ([]byte, error)) *Program {
 	with := *p
-	with.funcs, with.streams = map[string]core.Func{}, new(sync.Pool)
+	with.funcs, with.streams, with.listened = map[string]core.Func{}, new(sync.Pool), new(sync.Pool)
 	maps.Copy(with.funcs, p.funcs)
 	with.funcs[name] = f
 	return &with
@@ -95,11 +121,17 @@ func (p *lender) Acquire() core.Stream {
 	if p.presets != nil {
 		s.Reset(p.presets)
 	}
+	if p.listener != nil {
+		core.Listen(s, p.listener)
+	}
 	return s
 }
 
 func (p *lender) Release(s core.Stream) {
 	s.Reset(nil)
+	if p.listener != nil {
+		core.Listen(s, nil)
+	}
 	s.Park(false)
 	p.streams.Put(s)
 }
@@ -115,13 +147,26 @@ func (p *Program) KleenexProgram() (fingerprint string, states int) {
 	return p.fingerprint, states
 }
 
+// KleenexLabelled is for package kleenex: it returns a program whose streams report labels, or nil.
+func (p *Program) KleenexLabelled() any {
+	switch {
+	case p.labelled == nil:
+		return p
+	case len(p.labelled) == 0:
+		return nil
+	}
+	with := *p
+	with.stages = p.labelled
+	return &with
+}
+
 // KleenexOpen is for package kleenex: it returns a new stream, which adds the input of its stages to read, if not nil.
 func (p *Program) KleenexOpen(limit int, funcs map[string]core.Func, read *atomic.Int64) core.Stream {
 	budget := &core.Budget{Limit: limit}
 	var chain []core.Stream
 	for i, t := range p.stages {
 		t.once.Do(t.decode)
-		spec := &core.Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs}
+		spec := &core.Spec{Rule: t.Rule, Pool: t.pool, Registers: len(t.Registers), Presets: t.Presets, FuncNames: t.Funcs, Labels: t.Labels}
 		if len(p.stages) > 1 {
 			spec.Number = i + 1
 		}

@@ -52,6 +52,7 @@ type Tables struct {
 	Registers []string
 	Presets   []string // the registers whose first values are buffers 0, 1 and so on
 	Funcs     []string
+	Labels    []string
 	Slots     int
 	Buffers   int
 
