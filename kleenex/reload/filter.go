@@ -175,8 +175,12 @@ func (f *Filter) publish(next *state) error {
 
 func (f *Filter) compile(all sources) (*kleenex.Program, error) {
 	src := all.src
-	if strings.TrimSpace(src) == "" {
+	// A list that a host compiles may start out empty. One that turns empty is more likely half written.
+	if strings.TrimSpace(src) == "" && (f.owner.compiler == nil || f.state.Load().program != nil) {
 		return nil, fmt.Errorf("%s: the program is empty", f.name)
+	}
+	if f.owner.compiler != nil {
+		return f.owner.compiler(src)
 	}
 	ctx := f.owner.ctx
 	opts := slices.Concat([]kleenex.Option{kleenex.WithName(f.name)}, f.owner.compile, []kleenex.Option{all.imports.use})

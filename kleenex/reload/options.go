@@ -13,6 +13,7 @@ type Option func(*options)
 
 type options struct {
 	compile          []kleenex.Option
+	compiler         func(src string) (*kleenex.Program, error)
 	callback         func(Status)
 	logger           *slog.Logger
 	examplesRequired bool
@@ -36,6 +37,12 @@ const (
 // WithCompileOptions adds options for compiling each version. They also apply when its examples run.
 func WithCompileOptions(opts ...kleenex.Option) Option {
 	return func(o *options) { o.compile = append(o.compile, opts...) }
+}
+
+// WithCompiler has compile make each version, from a file that need not be Kleenex: a list of values for package
+// redact, for example. It returns a good program or an error. The file's examples are not run.
+func WithCompiler(compile func(src string) (*kleenex.Program, error)) Option {
+	return func(o *options) { o.compiler = compile }
 }
 
 // WithCallback has f called after the first load whenever a version goes live, a load fails, or an error clears.
