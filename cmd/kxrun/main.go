@@ -49,6 +49,7 @@ func mayNeedSubcommands(arg string) bool {
 // subcommands are built all at once, so their constructors do no more than declare flags.
 func subcommands(con *console) []*cobra.Command {
 	return []*cobra.Command{
+		newRedactCommand(con),
 		newStdCommand(con),
 		newGenCommand(con),
 		newCheckCommand(con),

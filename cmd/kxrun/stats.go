@@ -11,11 +11,15 @@ import (
 
 func printStats(w io.Writer, info kleenex.Info, stats *kleenex.Stats, bytesIn int64, elapsed time.Duration) {
 	printInfo(w, info)
+	printVolume(w, stats, bytesIn, elapsed)
+	printRow(w, "tiers", tierShares(stats))
+}
+
+func printVolume(w io.Writer, stats *kleenex.Stats, bytesIn int64, elapsed time.Duration) {
 	printRow(w, "bytes in", fmt.Sprint(bytesIn))
 	printRow(w, "bytes out", fmt.Sprint(stats.OutputBytes.Load()))
 	printRow(w, "run time", elapsed.Round(time.Microsecond).String())
 	printRow(w, "throughput", fmt.Sprintf("%.1f MB/s", float64(bytesIn)/1e6/max(elapsed, 1).Seconds()))
-	printRow(w, "tiers", tierShares(stats))
 }
 
 func printInfo(w io.Writer, info kleenex.Info) {
