@@ -264,6 +264,10 @@ func (d *decoder) advance(s *scanner) (int64, error) {
 		d.inner.reset()
 		d.within, d.floor = false, d.pos
 	}
+	if d.pos < s.text.end() {
+		// An escape is cut short. The plain searches have taken its lead for the end of a word, which it may not be.
+		return d.stretchStart(s), nil
+	}
 	return d.pos, nil
 }
 
@@ -284,14 +288,19 @@ func (d *decoder) enter(s *scanner) bool {
 			break
 		}
 	}
-	d.first, d.start = d.pos, max(d.pos-lookBack, d.floor)
-	d.start += int64(max(bytes.LastIndexAny(s.text.slice(d.start, d.first), d.ends), 0))
+	d.first, d.start = d.pos, d.stretchStart(s)
 	if d.inner == nil {
 		d.inner = newScanner(s.r, d.depth)
 	}
 	d.offsets.reset()
 	d.pos, d.within = d.start, true
 	return true
+}
+
+// stretchStart returns where the stretch starts whose first escape is at pos.
+func (d *decoder) stretchStart(s *scanner) int64 {
+	least := max(d.pos-lookBack, d.floor)
+	return least + int64(max(bytes.LastIndexAny(s.text.slice(least, d.pos), d.ends), 0))
 }
 
 // stretchEnd returns where in src, the text from pos on, the stretch ends; or -1.

@@ -62,8 +62,9 @@ type rule struct {
 func New(o Options, secrets Secrets, opts ...kleenex.Option) (*Redactor, error) {
 	start := time.Now()
 	s := &shared{config: config.New(opts...), allowed: map[string]bool{}}
+	s.config.Workers = 1 // a guess at where a piece starts would be counted
 	s.options = append(slices.Clip(opts), func(c *config.Config) {
-		c.Lines, c.Stats, c.Limits.Output, c.UncountedLines = "", nil, 0, true
+		c.Lines, c.Stats, c.Limits.Output, c.Workers, c.UncountedLines = "", nil, 0, 1, true
 	})
 	s.keyRule = s.rule("secret", "key")
 	for _, value := range o.Allow {
@@ -128,7 +129,7 @@ func (s *shared) forFile(name string, start time.Time) (*Redactor, error) {
 }
 
 func (r *Redactor) newProgram(c *config.Config, report func(Find), compileTime time.Duration) (*kleenex.Program, error) {
-	run, err := runtime.NewProgram(c, nil, func() core.Stream { return newStream(r, report) }, r.info)
+	run, err := runtime.NewProgram(c, nil, nil, func() []core.Stream { return []core.Stream{newStream(r, report)} }, r.info)
 	if err != nil {
 		return nil, err
 	}

@@ -125,7 +125,18 @@ func (s *scanner) write(input []byte, end bool) (int64, error) {
 
 // add records a find, unless it is allowed or is a mask already.
 func (s *scanner) add(start, end int64, r *rule) {
-	if start = max(start, s.decided); start < end && !s.r.spares(s.text.slice(start, end)) {
+	if start = max(start, s.decided); start >= end {
+		return
+	}
+	// The rules take the brackets of a mask for punctuation.
+	from, to := start, end
+	if from > s.text.base && s.text.at(from) != '[' && s.text.at(from-1) == '[' {
+		from--
+	}
+	if to < s.text.end() && s.text.at(to-1) != ']' && s.text.at(to) == ']' {
+		to++
+	}
+	if !s.r.spares(s.text.slice(start, end)) && !s.r.masker.wrote(s.text.slice(from, to)) {
 		s.found = append(s.found, span{s.offsets.start(start), s.offsets.end(end), r})
 	}
 }
