@@ -118,6 +118,8 @@ type Info struct {
 	Complete    bool // Compile built all of them
 	CodeSize    int  // bytes of machine code and its tables
 	CompileTime time.Duration
+	// OneCoreReason says why a program with [WithWorkers] stays on one core whatever its input is, or is "".
+	OneCoreReason string
 }
 
 // Info describes the program as it is now; a large one grows as input reaches new states.
@@ -126,6 +128,6 @@ func (p *Program) Info() Info {
 	info := p.run.Info()
 	return Info{
 		Engine: Engine(info.Engine), Reason: info.Reason, Stages: info.Stages, States: info.States,
-		Complete: info.Complete, CodeSize: info.CodeSize, CompileTime: p.compileTime,
+		Complete: info.Complete, CodeSize: info.CodeSize, CompileTime: p.compileTime, OneCoreReason: p.run.OneCoreReason(),
 	}
 }

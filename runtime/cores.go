@@ -17,15 +17,18 @@ import (
 // does not expect megabytes of pieces, and the place at which it is met would depend on where they are cut.
 const leastSharedBuffer = 4 << 20
 
-// WhyOneCore returns what keeps every stream of the program on one core, or "".
-func (p *Program) WhyOneCore() string {
-	if p.config.Labels {
-		return "the matches of labels must be reported in order"
+// OneCoreReason returns what keeps every stream of the program on one core although more were asked for, or "".
+func (p *Program) OneCoreReason() string {
+	if p.config.Workers <= 1 {
+		return ""
 	}
 	for _, name := range p.called {
 		if p.config.Funcs[name] != nil {
 			return fmt.Sprintf("the host's function %s must be called in order, on decided text only", name)
 		}
+	}
+	if p.config.Labels {
+		return "labels"
 	}
 	if p.config.Limits.Buffer < leastSharedBuffer {
 		return "the buffer limit is below 4 MiB"

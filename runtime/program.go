@@ -131,7 +131,7 @@ func (p *Program) WithListener(labelled *Program, f func(core.Match)) *Program {
 
 // Transform writes the output for r to w.
 func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error {
-	if p.config.Workers > 1 && p.WhyOneCore() == "" {
+	if p.config.Workers > 1 && p.OneCoreReason() == "" {
 		return p.transformOnCores(ctx, r, w)
 	}
 	return core.Transform(ctx, p, r, w)

@@ -120,6 +120,17 @@ func (t *Tree) Leaves() []fst.ID {
 	return states
 }
 
+// Registers returns the registers whose values the tree keeps, because they may be read again.
+func (t *Tree) Registers() []int32 {
+	var kept []int32
+	for _, item := range t.items[t.edges:] {
+		if item.Kind == register {
+			kept = append(kept, item.A)
+		}
+	}
+	return kept
+}
+
 // Expects returns the bytes that can come next, and whether the input can end.
 func (m *Machine) Expects(t *Tree) (next byteset.Set, end bool) {
 	for _, id := range t.Leaves() {

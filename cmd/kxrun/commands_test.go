@@ -1,6 +1,7 @@
 package main
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -90,6 +91,24 @@ func TestReplaceMistakes(t *testing.T) {
 	assert.Regexp(t, `warning: the pattern has no group "1x".*\n.*\$\{1\}x`, got.stderr)
 	assert.Contains(t, invoke("a", "replace", "(a)", `\1`).stderr, "write $1")
 	assert.Equal(t, outcome{stdout: "ab\r\nb"}, invoke("aa\r\na", "replace", "--lines", "a(?m:$)", "b"))
+}
+
+func TestJobs(t *testing.T) {
+	input := strings.Repeat("1,2\n", 200_000) + "1,x\n3\n"
+	inFolder(t, map[string]string{"plain": input, "packed": gzipped(input)})
+	for _, args := range [][]string{{}, {"plain"}, {"-z", "packed"}, {"--on-reject=pass", "plain"}} {
+		args = append(args, "-e", numbers)
+		want := invoke(input, args...)
+		assert.True(t, want == invoke(input, append(args, "-j2")...), args)
+		assert.True(t, want == invoke(input, append(args, "--jobs=0")...), args)
+	}
+	for program, want := range map[string]string{
+		maskDigits: "the input can be split at line ends",
+		`main := h@line (!h line)*  line := /[^\n]*\n/`: "one core, unless the value of h stays the same",
+		`main := /.*a/ | ~/.*b/`:                        "one core, since text stays undecided",
+	} {
+		assert.Contains(t, invoke("", "explain", "-e", program).stdout, "\nwith -j:      "+want)
+	}
 }
 
 func TestExplain(t *testing.T) {

@@ -57,6 +57,7 @@ func newExplainCommand(con *console) *cobra.Command {
 		for i, stage := range p.Stages {
 			fmt.Fprintf(w, "\nstage %d (%s)\n", i+1, stage.Name())
 			printSizes(w, stage.Sizes())
+			printRow(w, "with -j", stage.Splitting())
 			printFindings(w, paletteFor(con.stdout), stage.Findings())
 		}
 		return w.Flush()

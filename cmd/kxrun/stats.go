@@ -27,6 +27,9 @@ func printInfo(w io.Writer, info kleenex.Info) {
 	if info.Reason != "" {
 		printRow(w, "reason", info.Reason)
 	}
+	if info.OneCoreReason != "" {
+		printRow(w, "one core", info.OneCoreReason)
+	}
 	if info.Stages > 1 {
 		printRow(w, "stages", fmt.Sprint(info.Stages))
 	}

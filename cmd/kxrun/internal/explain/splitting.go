@@ -1,0 +1,56 @@
+package explain
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/kxrun/kx/sst"
+)
+
+// Splitting says whether several cores can share the stage's input. They can if its line ends lead to a state that
+// holds nothing of the lines before. See Note [Guesses] in package parallel.
+func (s *Stage) Splitting() string {
+	var lasting []string
+	lineEnds, bare := 0, 0
+	for _, steps := range s.steps {
+		for _, st := range steps {
+			if !st.on.Has('\n') {
+				continue
+			}
+			lineEnds++
+			if s.leavesNothing(st) {
+				bare++
+			}
+			for _, r := range st.To.Registers() {
+				if name := s.graph.Registers[r]; !slices.Contains(lasting, name) {
+					lasting = append(lasting, name)
+				}
+			}
+		}
+	}
+	const mostNames = 4
+	if len(lasting) > mostNames {
+		lasting = append(lasting[:mostNames], "others")
+	}
+	names := strings.Join(lasting, ", ")
+	switch {
+	case lineEnds == 0:
+		return "the input has no line ends, so it is split only where a state recurs by chance"
+	case bare == 0 && names != "":
+		return "one core, unless the value of " + names + " stays the same: it lasts from one line to the next"
+	case bare == 0:
+		return "one core, since text stays undecided beyond the line ends"
+	case names != "":
+		return "the input can be split at line ends, but not where a changing value of " + names + " lasts beyond them"
+	}
+	return "the input can be split at line ends"
+}
+
+// leavesNothing reports whether the state after a line end holds no text, or the newline alone, which is the same in
+// every line. In the first state that proves nothing, as there is no earlier text to hold.
+func (s *Stage) leavesNothing(st step) bool {
+	if st.To.Buffers > 0 || len(st.To.Registers()) > 0 {
+		return false
+	}
+	return len(st.Marks) == 0 || st.Marks[0] >= sst.Cursor && st.from != s.graph.Begin.To
+}
