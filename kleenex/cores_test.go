@@ -37,6 +37,7 @@ type observed struct {
 	Output            string
 	Err               error
 	Written, Rejected int64
+	Matches           []kleenex.Match
 }
 
 // sameOnManyCores compares one core with several, which take pieces of the given size.
@@ -46,19 +47,21 @@ func sameOnManyCores(t require.TestingT, s setup, src string, input []byte, work
 	for _, n := range []int{1, workers} {
 		var stats kleenex.Stats
 		var out yielding
-		err := s.compile(src, append(opts, kleenex.WithWorkers(n), kleenex.WithStats(&stats))...).Transform(bytes.NewReader(input), &out)
+		var matches []kleenex.Match
+		p := s.compile(src, append(opts, kleenex.WithWorkers(n), kleenex.WithStats(&stats))...)
+		err := p.WithMatches(func(m kleenex.Match) { matches = append(matches, m) }).Transform(bytes.NewReader(input), &out)
 		// Whether all of a character has arrived depends on the reads.
 		if rejection, ok := errors.AsType[*kleenex.RejectError](err); ok {
 			rejection.Char = ""
 		}
-		runs = append(runs, observed{out.String(), err, stats.OutputBytes.Load(), stats.RejectedLines.Load()})
+		runs = append(runs, observed{out.String(), err, stats.OutputBytes.Load(), stats.RejectedLines.Load(), matches})
 	}
 	require.Equal(t, runs[0], runs[1], "%v", s)
 	return runs[0]
 }
 
 func TestRandomProgramsRunAlikeOnManyCores(t *testing.T) {
-	programs := rapid.OneOf(testkit.Programs(testkit.All), testkit.Realistic(testkit.All))
+	programs := rapid.OneOf(testkit.Programs(testkit.All|testkit.Libraries), testkit.Realistic(testkit.All))
 	testkit.Check(t, checks(400), func(t *rapid.T) {
 		sample := testkit.Samples(programs, 4).Draw(t, "sample")
 		src, fate := sample.Program, rapid.SampledFrom([]kleenex.OnReject{"", "", "", kleenex.FailLine, kleenex.SkipLine}).Draw(t, "lines")
@@ -86,6 +89,10 @@ func TestGuessesThatFailLeaveNoTrace(t *testing.T) {
 		fails            bool
 	}{
 		{name: "quotes", src: `main := (~/"[^"]*"/ "…" | /./)*`},
+		{name: "labels", src: `main := (#quoted(/"[^"]*"/) | #n(/\d/) | /./)*`},
+		{name: "labels in a later stage", src: `start: a >> b  a := (~/\n/ | /./)*  b := (#n(/7/) | /./)*`},
+		{name: "labels in lines", src: `main := /row / #n(/\d/) /[^"]*/`, opts: []kleenex.Option{kleenex.WithLines(kleenex.SkipLine)}},
+		{name: "$fail", src: `main := ($fail(/row 6 "\n/) | /./)*`, fails: true},
 		{name: "header", src: `main := h@line (!h $upper(line))*  line := /[^\n]*\n/`},
 		{name: "last line", src: `main := (new@/[^\n]*\n/ !old [old <- new])*`},
 		{name: "sum", src: `main := (~/row / n@/\d/ [all += n] ~/[^\n]*\n/)* !all`},
@@ -137,6 +144,7 @@ func TestPiecesOverlapAndReadingAheadIsBounded(t *testing.T) {
 	const slow = 1000
 	for _, p := range []*kleenex.Program{
 		onCores(hashDigits),
+		onCores(`main := (#b(/b/) | /./)*`).WithMatches(func(kleenex.Match) {}),
 		onCores(hashDigits, kleenex.WithLines(kleenex.FailLine)),
 		onCores(`start: main >> b  b := /.*/ ` + hashDigits),
 		onCores(`main := (~/\bxyzzy\d+/ "*" | /./)*`),

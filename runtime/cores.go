@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
@@ -27,8 +28,12 @@ func (p *Program) OneCoreReason() string {
 			return fmt.Sprintf("the host's function %s must be called in order, on decided text only", name)
 		}
 	}
-	if p.config.Labels {
-		return "labels"
+	// The order in which several stages report depends on where the input is cut.
+	if len(p.labelled) > 1 && p.config.Lines == "" {
+		return "several stages report labels"
+	}
+	if p.config.Lines != "" && slices.ContainsFunc(p.labelled, func(stage int) bool { return stage > 0 }) {
+		return "a later stage reports labels in line mode"
 	}
 	if p.config.Limits.Buffer < leastSharedBuffer {
 		return "the buffer limit is below 4 MiB"
@@ -45,7 +50,7 @@ func (p *Program) transformOnCores(ctx context.Context, r io.Reader, w io.Writer
 	out := meter{config: p.config}
 	err := parallel.Job{
 		Workers: p.config.Workers, PieceSize: cmp.Or(p.config.Tuning.PieceSize, parallel.DefaultPieceSize),
-		Presets: p.presets, Acquire: p.acquireSplit, Release: p.releaseSplit, Input: r,
+		Presets: p.presets, Acquire: p.acquireSplit, Release: p.releaseSplit, Input: r, Listener: p.listener,
 		Write: func(text []byte) error {
 			text, overLimit := out.pass(text)
 			_, err := core.Deliver(w, text)
@@ -90,6 +95,7 @@ func (p *Program) inLines(record core.Stream) *parallel.Stream {
 
 func (p *Program) releaseSplit(s *parallel.Stream) {
 	s.Reset(nil)
+	core.Listen(s.Stream, nil)
 	s.Park(false)
 	p.splitStreams.Put(s)
 }

@@ -35,9 +35,9 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 	if format := c.Fallback.KleenexFormat(); format != 1 || !ok {
 		return nil, fmt.Errorf("the fallback has format %d, which this release of the library cannot run", format)
 	}
-	var registers, called []string
+	var called []string
 	for _, t := range stages {
-		registers, called = slices.Concat(registers, t.Registers), slices.Concat(called, t.Funcs)
+		called = slices.Concat(called, t.Funcs)
 	}
 	fingerprint, states := code.KleenexProgram()
 	if fingerprint != c.Fingerprint(src, called) {
@@ -58,7 +58,7 @@ func LoadGenerated(src string, stages []*fst.Transducer, c *config.Config, reaso
 		read = &c.Stats.GoBytes
 	}
 	info := Info{Engine: config.Go, Reason: reason, States: states, Complete: true, Stages: len(stages)}
-	return NewProgram(c, registers, called,
+	return NewProgram(c, stages,
 		func() []core.Stream {
 			return []core.Stream{&generated{code.KleenexOpen(c.Limits.Buffer, bound, read), c.Limits.Buffer}}
 		},

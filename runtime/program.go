@@ -30,6 +30,7 @@ type loaded struct {
 	config    *config.Config
 	registers []string
 	called    []string             // the functions
+	labelled  []int                // the stages that report labels, from 0
 	open      func() []core.Stream // the stages of a new stream
 	info      func() Info
 	streams   sync.Pool
@@ -54,7 +55,6 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 	if !slices.Contains([]config.Engine{config.Auto, config.Native, config.Interp, config.Simulate}, c.Engine) {
 		return nil, fmt.Errorf("unknown engine %q: the engines are auto, native, go, interp and simulate", c.Engine)
 	}
-	var registers, called []string
 	engines := make([]*tier.Engine, len(stages))
 	for i, t := range stages {
 		number := i + 1
@@ -65,9 +65,9 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 		if err != nil {
 			return nil, err
 		}
-		engines[i], registers, called = e, append(registers, t.Registers...), append(called, t.Funcs...)
+		engines[i] = e
 	}
-	p, err := NewProgram(c, registers, called, func() []core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
+	p, err := NewProgram(c, stages, func() []core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
 	if err == nil {
 		p.shortcut = shortcut.New(engines, c)
 	}
@@ -75,11 +75,18 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 }
 
 // NewProgram returns a program whose stages come from open.
-func NewProgram(c *config.Config, registers, called []string, open func() []core.Stream, info func() Info) (*Program, error) {
+func NewProgram(c *config.Config, stages []*fst.Transducer, open func() []core.Stream, info func() Info) (*Program, error) {
 	if !slices.Contains([]config.OnReject{"", config.FailLine, config.SkipLine, config.PassLine}, c.Lines) {
 		return nil, fmt.Errorf("unknown fate %q for rejected lines: the choices are fail, skip and pass", c.Lines)
 	}
-	return &Program{loaded: &loaded{config: c, registers: registers, called: called, open: open, info: info}}, nil
+	l := &loaded{config: c, open: open, info: info}
+	for i, t := range stages {
+		l.registers, l.called = append(l.registers, t.Registers...), append(l.called, t.Funcs...)
+		if len(t.Labels) > 0 {
+			l.labelled = append(l.labelled, i)
+		}
+	}
+	return &Program{loaded: l}, nil
 }
 
 func openStages(engines []*tier.Engine, c *config.Config) []core.Stream {

@@ -129,7 +129,7 @@ func (s *shared) forFile(name string, start time.Time) (*Redactor, error) {
 }
 
 func (r *Redactor) newProgram(c *config.Config, report func(Find), compileTime time.Duration) (*kleenex.Program, error) {
-	run, err := runtime.NewProgram(c, nil, nil, func() []core.Stream { return []core.Stream{newStream(r, report)} }, r.info)
+	run, err := runtime.NewProgram(c, nil, func() []core.Stream { return []core.Stream{newStream(r, report)} }, r.info)
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,6 @@
 package parallel
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -36,8 +35,8 @@ const (
 	usualGrowth = 5
 	// mostGrowth bounds the output that a guess holds, in sizes of a piece. A piece with more is streamed in its turn.
 	mostGrowth = 16
-	// mostTrust is how many pieces in a row may end in other states before guessing stops.
-	mostTrust = 4
+	// matchSize is the memory of a core.Match.
+	matchSize = 56
 	// mostSpins outlasts another worker's read of a file, which is over sooner than a sleeping thread wakes.
 	mostSpins = 500
 )
@@ -51,18 +50,7 @@ type Job struct {
 	Release   func(*Stream)
 	Input     io.Reader
 	Write     func(out []byte) error
-}
-
-// piece is a stretch of the input, and what a guess made of it.
-type piece struct {
-	input []byte
-	after error // what the reader returned after it, such as io.EOF; or nil
-
-	isReady bool  // no guess is under way
-	guess   state // nil if none was made, or if it came to nothing
-	output  []byte
-	end     end // counted from the start of the piece
-	tally   func()
+	Listener  func(core.Match) // may be nil
 }
 
 // run is a job under way. Every worker does whatever is due: settle the first piece, or read and guess a new one.
@@ -84,7 +72,7 @@ type run struct {
 	err        error // errDone after success
 	panicked   any   // of the host's reader or writer
 
-	source source // belongs to the worker that is reading
+	source source // belongs to the worker that is reading, or reading straight
 
 	// These belong to the worker that is settling.
 	settled end     // where the pieces so far have led
@@ -197,7 +185,7 @@ func (r *run) takeSpare() *piece {
 	}
 	p := r.spare[last]
 	r.spare = r.spare[:last]
-	*p = piece{input: p.input[:0], output: p.output[:0]}
+	*p = piece{input: p.input[:0], output: p.output[:0], matches: p.matches[:0]}
 	return p
 }
 
@@ -225,6 +213,9 @@ func (w *worker) enqueue(p *piece, mustPause bool) (guess state) {
 	if len(w.queue) > 0 && p.after == nil && w.forecast.trust > 0 {
 		guess = w.forecast.state
 	}
+	if len(w.queue) == 0 {
+		p.straightReads = w.forecast.straightReads()
+	}
 	p.isReady, w.queue = guess == nil, append(w.queue, p)
 	if !mustPause && len(w.queue) < w.mostQueued() {
 		w.callAnother()
@@ -241,90 +232,6 @@ func (r *run) callAnother() {
 	r.changed.Signal()
 }
 
-func (w *worker) ownStream() *Stream {
-	if w.stream == nil {
-		w.stream = w.Acquire()
-	}
-	return w.stream
-}
-
-// try runs a piece from a guessed state.
-func (w *worker) try(p *piece, guess state) {
-	s := w.ownStream()
-	s.resume(w.Presets, end{state: guess})
-	// Memory that is never touched costs next to nothing, where growing would touch it several times over.
-	if p.output == nil {
-		p.output = make([]byte, 0, usualGrowth*w.PieceSize+core.LargeOutput)
-	}
-	err := s.run(p.input, false, func() (hungry bool, err error) {
-		p.output, hungry, err = s.appendNext(p.output)
-		if len(p.output) > mostGrowth*w.PieceSize || w.stopped.Load() {
-			return false, errGivenUp
-		}
-		return hungry, cmp.Or(err, w.ctx.Err())
-	})
-	p.tally = s.takeTally()
-	if err != nil {
-		return
-	}
-	p.end = s.end()
-	if p.end.state != nil {
-		p.guess = guess
-	}
-}
-
-// settle writes the output of the first piece in the queue.
-func (w *worker) settle(p *piece) error {
-	if !p.guess.equal(w.settled.state) {
-		return w.runInTurn(p)
-	}
-	for i, before := range w.settled.positions {
-		p.end.positions[i] = before.Plus(p.end.positions[i])
-	}
-	w.settled = p.end
-	if p.tally != nil {
-		p.tally()
-	}
-	return w.write(p.output)
-}
-
-// runInTurn runs a piece from its true state, and so writes as it goes.
-func (w *worker) runInTurn(p *piece) error {
-	if w.holder == nil {
-		w.holder, w.stream = w.ownStream(), nil
-		w.holder.resume(w.Presets, w.settled)
-	}
-	s := w.holder
-	err := s.run(p.input, core.Ended(p.after), func() (bool, error) {
-		out, hungry, err := s.Next()
-		if core.Ended(err) {
-			err = errDone
-		}
-		if tally := s.takeTally(); tally != nil {
-			tally()
-		}
-		return hungry, cmp.Or(w.write(out), err)
-	})
-	if err != nil {
-		return err
-	}
-	w.settled = s.end()
-	if w.settled.state != nil {
-		if w.stream != nil {
-			w.Release(w.stream)
-		}
-		w.holder, w.stream = nil, s
-	}
-	return p.after
-}
-
-func (r *run) write(out []byte) error {
-	if err := r.ctx.Err(); err != nil || len(out) == 0 {
-		return err
-	}
-	return r.Write(out)
-}
-
 // retire takes the first piece from the queue, once it is settled.
 func (w *worker) retire(p *piece, err error) {
 	w.mutex.Lock()
@@ -338,24 +245,4 @@ func (w *worker) retire(p *piece, err error) {
 	if len(w.queue) > 0 && !w.isPaused && w.forecast.trust > 0 {
 		w.changed.Signal()
 	}
-}
-
-// forecast is the state that pieces are expected to start in.
-type forecast struct {
-	state state
-	trust int   // nothing is guessed at 0
-	last  state // that a piece ended in
-}
-
-// learn takes the state that a piece has ended in. One that comes twice in a row becomes the forecast.
-func (f *forecast) learn(s state) {
-	switch {
-	case s.equal(f.state):
-		f.trust = min(f.trust+1, mostTrust)
-	case s != nil && (f.state == nil || s.equal(f.last)):
-		f.state, f.trust = s, 1
-	default:
-		f.trust = max(f.trust-1, 0)
-	}
-	f.last = s
 }

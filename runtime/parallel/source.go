@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"time"
 )
 
@@ -55,7 +56,9 @@ func (s *source) fill(p *piece, isIdle bool) (mustPause bool) {
 		wait = 0
 	}
 	for len(p.input) < start+room && p.after == nil && (mayWait || s.isReady(wait)) {
-		p.after = s.read(p, start+room)
+		var n int
+		n, p.after = s.read(p.input[len(p.input) : start+room])
+		p.input = p.input[:len(p.input)+n]
 		mayWait, wait = false, 0
 	}
 	if p.after != nil {
@@ -79,17 +82,23 @@ func (s *source) isReady(wait time.Duration) bool {
 	return s.hasInput(wait)
 }
 
-func (s *source) read(p *piece, end int) error {
-	room := p.input[len(p.input):end:end]
+func (s *source) takeRest() []byte {
+	rest := s.rest
+	s.rest = nil
+	return rest
+}
+
+// read returns some input, or an error.
+func (s *source) read(room []byte) (int, error) {
 	for range mostEmptyReads {
-		n, err := s.reader.Read(room)
+		n, err := s.reader.Read(slices.Clip(room))
 		if n < 0 || n > len(room) {
-			return errBadRead
+			return 0, errBadRead
 		}
 		if n > 0 || err != nil {
-			p.input, s.flowing = p.input[:len(p.input)+n], n == len(room)
-			return err
+			s.flowing = n == len(room)
+			return n, err
 		}
 	}
-	return io.ErrNoProgress
+	return 0, io.ErrNoProgress
 }
