@@ -68,6 +68,7 @@ type run struct {
 	isReading  bool
 	isSettling bool
 	isPaused   bool // nothing is read before the queue is empty
+	maySpin    bool // not while the input is slow, as whatever writes it needs the core
 	forecast   forecast
 	err        error // errDone after success
 	panicked   any   // of the host's reader or writer
@@ -159,7 +160,7 @@ func (w *worker) next() func() {
 			p := w.takeSpare()
 			return func() { w.read(p, isIdle) }
 		}
-		if spins < mostSpins && w.forecast.trust > 0 {
+		if spins < mostSpins && w.maySpin {
 			w.mutex.Unlock()
 			runtime.Gosched()
 			w.mutex.Lock()
@@ -206,6 +207,7 @@ func (w *worker) enqueue(p *piece, mustPause bool) (guess state) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	w.isReading, w.isPaused = false, mustPause
+	w.maySpin = w.source.wasFull && w.forecast.trust > 0
 	if len(p.input) == 0 && p.after == nil {
 		w.spare = append(w.spare, p)
 		return nil

@@ -31,6 +31,7 @@ type source struct {
 	reader   io.Reader
 	hasInput func(wait time.Duration) bool // nil if the reader cannot be asked
 	flowing  bool                          // the last read filled its room
+	wasFull  bool                          // the last piece did, so the input does not keep the workers waiting
 	size     int                           // of the next piece
 	fullSize int
 	rest     []byte // what came after the last line end of the last piece
@@ -64,7 +65,8 @@ func (s *source) fill(p *piece, isIdle bool) (mustPause bool) {
 	if p.after != nil {
 		return true
 	}
-	if len(p.input) == start+room {
+	s.wasFull = len(p.input) == start+room
+	if s.wasFull {
 		s.size = min(4*s.size, s.fullSize)
 	}
 	cut := bytes.LastIndexByte(p.input, '\n') + 1
