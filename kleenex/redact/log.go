@@ -14,17 +14,21 @@ import (
 
 // SecretKey reports whether the rules of the family keys take a key of this name to hold a secret,
 // as they do "db.password" and "X-Api-Key". It is for data that has already been taken apart.
-func (r *Redactor) SecretKey(key string) bool {
+func (r *Redactor) SecretKey(key string) bool { return r.hides(key, `"x"`) }
+
+// hides reports whether the rules find a JSON member's value, of one character.
+// That may depend on its type: a number of "tokens" is a count.
+func (r *Redactor) hides(key, value string) bool {
 	if r.keys == nil {
 		return false
 	}
-	const value = `x"`
 	b := buffers.Get().(*buffer)
 	defer b.release()
-	b.in = append(append(append(append(b.in, '"'), key...), `":"`...), value...)
+	b.in = append(append(append(append(append(b.in, '"'), key...), `":`...), value...), '}')
 	var err error
 	b.out, err = r.keys.program.Append(b.out, b.in)
-	return err != nil || bytes.HasSuffix(b.out, []byte(nameEnd+"x"+closeMark+`"`))
+	marked, closed := bytes.CutSuffix(bytes.TrimRight(b.out, `"}`), []byte(closeMark))
+	return err != nil || closed && marked[len(marked)-2] == nameEnd[0]
 }
 
 // AppendMask appends the mask for a value that is secret as a whole, such as one under a [Redactor.SecretKey],
@@ -121,7 +125,11 @@ func (h *handler) attrs(attrs []slog.Attr, secret bool) []slog.Attr {
 }
 
 func (h *handler) attr(a slog.Attr, secret bool) slog.Attr {
-	return slog.Attr{Key: h.text(a.Key), Value: h.value(a.Value.Resolve(), secret || h.r.SecretKey(a.Key))}
+	v, sample := a.Value.Resolve(), `"x"`
+	if v.Kind() == slog.KindInt64 || v.Kind() == slog.KindUint64 {
+		sample = "1"
+	}
+	return slog.Attr{Key: h.text(a.Key), Value: h.value(v, secret || h.r.hides(a.Key, sample))}
 }
 
 func (h *handler) value(v slog.Value, secret bool) slog.Value {

@@ -53,8 +53,8 @@ const (
 )
 
 // Rules is a file of Kleenex. Its rule main reads one find, and may narrow it down with labels, which then name
-// the rules: main := /badge / #badge(/\d{6}/). A program that takes any input, such as (~/x/ "y" | /./)*,
-// is run on the masked text instead.
+// the rules and their masks: main := /badge / #badge(/\d{6}/). In a whole search, (a | b | /./)*, the labels are the
+// finds. A program without labels that takes any input is run on the masked text instead.
 type Rules struct {
 	Name   string `json:"name"` // of the file, for errors and imports; it also names finds without a label
 	Source string `json:"source"`

@@ -152,7 +152,7 @@ func (r *Redactor) info() runtime.Info {
 	return all
 }
 
-// Program returns the program that masks its input. It rejects nothing.
+// Program returns the program that masks its input.
 func (r *Redactor) Program() *kleenex.Program { return r.program }
 
 // Warning is about a known value that is too short to mask safely.

@@ -39,7 +39,7 @@ type judge func(s *scanner, f *finder, hit span) (done bool)
 type search struct {
 	program  *kleenex.Program
 	judge    judge
-	labelled bool // it reports labels, and leaves their text out; see rules.go
+	user     *userRules // or nil; such a search reports labels in the place of marks
 	compiled sync.WaitGroup
 }
 
@@ -64,18 +64,19 @@ type finder struct {
 	rules  map[string]*rule // by the name in a mark
 	copied []byte
 
-	started bool
-	pos     int64  // how much text the program has decided
-	mark    []byte // the part of a mark that has come
-	open    span   // a hit whose end is still to come, if it has a rule
-	hits    []span // not yet judged
-	judged  int64  // for a judge that looks beyond its hit: the text up to here is done
+	started  bool
+	pos      int64  // how much text the program has decided
+	mark     []byte // the part of a mark that has come
+	open     span   // a hit whose end is still to come, if it has a rule
+	hits     []span // not yet judged
+	narrowed bool   // a label has come within the current hit of a user's rule
+	judged   int64  // for a judge that looks beyond its hit: the text up to here is done
 }
 
 func newFinder(s *search, sh *shared) *finder {
 	f := &finder{search: s, shared: sh, run: s.program, rules: map[string]*rule{}}
-	if s.labelled {
-		f.run = f.listen()
+	if s.user != nil {
+		f.run = s.program.WithMatches(f.takeMatch)
 	}
 	f.writer = f.run.NewWriter(f)
 	return f
@@ -85,6 +86,7 @@ func (f *finder) reset() {
 	if f.started {
 		f.writer.Reset(f)
 	}
+	f.narrowed = false
 	f.started, f.pos, f.mark, f.open, f.hits, f.judged = false, 0, f.mark[:0], span{}, f.hits[:0], 0
 }
 
