@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/internal/config"
@@ -94,6 +95,11 @@ func TestARunAroundACycleEndsWhereItBegan(t *testing.T) {
 	i := slices.IndexFunc(p.States, func(s *State) bool { return s.Run != nil && s.Run.To == s })
 	require.GreaterOrEqual(t, i, 0)
 	require.EqualValues(t, 30, p.States[i].Run.Length)
+}
+
+func TestARunPassesEdgesThatEndItAsAnyOtherByteDoes(t *testing.T) {
+	p := lower(t, `main := (/(?<!\w|\d\.)\d{1,3}/ ("," /\d{3}/)+ /\b/ | /./)*`, 0)
+	assert.True(t, slices.ContainsFunc(p.States, func(s *State) bool { return s.Run != nil && s.Run.To == s }))
 }
 
 func TestTheLastReadOfARegisterIsAMove(t *testing.T) {

@@ -92,16 +92,22 @@ func (s *State) likely() []*Edge {
 	if len(s.Edges) == 1 {
 		return s.Edges
 	}
-	var fallback *State
+	var other *Edge
 	for _, e := range s.Edges {
 		if e.On.Len() > 128 {
-			fallback = e.To
+			other = e
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(s.Edges), func(e *Edge) bool {
-		return e.On.Minus(lineEnds).Empty() || fallback != nil && (e.To == fallback ||
-			slices.ContainsFunc(fallback.Edges, func(f *Edge) bool { return f.To == e.To && f.On.Has(e.On.Min()) }))
+		return e.On.Minus(lineEnds).Empty() || other != nil && e.fallsBackLike(other)
 	})
+}
+
+// fallsBackLike also knows an edge by its work. In a search for numbers, a full stop may lead to a state of its own,
+// but it ends the number, and writes the same several pieces as any other byte does.
+func (e *Edge) fallsBackLike(other *Edge) bool {
+	return e.To == other.To || len(e.Ops) > 1 && e.actsLike(&other.Action) ||
+		slices.ContainsFunc(other.To.Edges, func(f *Edge) bool { return f.To == e.To && !f.On.And(e.On).Empty() })
 }
 
 // stepOver returns the run of one byte along a likely edge, or of two where the likely edges part and meet again.
