@@ -14,8 +14,20 @@ import (
 
 func cutRegexes(p *syntax.Program) []warning {
 	var warnings []warning
-	for cut := range syntax.CutRegexes(p.Text) {
-		warnings = append(warnings, warning{cut.Slash, cut.Slash + 1, "this / ends the regex", cut.Hint})
+	cuts := map[*syntax.Source][]syntax.CutRegex{}
+	for _, rule := range p.Rules {
+		source, start := p.Locate(rule.Pos)
+		if _, known := cuts[source]; !known {
+			cuts[source] = slices.Collect(syntax.CutRegexes(source.Text))
+		}
+		first, _ := slices.BinarySearchFunc(cuts[source], start, func(cut syntax.CutRegex, at int) int { return cut.Slash - at })
+		for _, cut := range cuts[source][first:] {
+			slash := rule.Pos + cut.Slash - start
+			if slash >= rule.End {
+				break
+			}
+			warnings = append(warnings, warning{slash, slash + 1, "this / ends the regex", cut.Hint})
+		}
 	}
 	return warnings
 }

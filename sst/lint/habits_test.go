@@ -2,11 +2,13 @@ package lint
 
 import (
 	"testing"
+	"testing/fstest"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/kleenex"
 )
 
 func TestHintsGiveTheRightSpelling(t *testing.T) {
@@ -72,6 +74,14 @@ func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
 	} {
 		assert.Empty(t, summary(t, src), src)
 	}
+}
+
+func TestSlipsInImportedFiles(t *testing.T) {
+	files := fstest.MapFS{"lib.kex": {Data: []byte("spare := 1\nurl := /a/ | /a/ | /http://x/")}}
+	problems, err := Check(`import "lib.kex" main := lib.url`, config.New(kleenex.WithImports(files)))
+	require.NoError(t, err)
+	require.Len(t, problems, 1)
+	assert.Contains(t, problems[0].String(), "lib.kex:2:26: this / ends the regex")
 }
 
 func TestWhatTheHostDoesDrawsNoWarning(t *testing.T) {

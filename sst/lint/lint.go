@@ -37,24 +37,33 @@ func Check(src string, c *config.Config, presets ...string) ([]fault.Problem, er
 	if c.Lines == "" {
 		warnings = append(warnings, runawayDots(p)...)
 	}
-	warnings = append(warnings, losingAlternatives(p, c)...) // last, as it rewrites the tree
-
-	// An imported file is checked on its own: what loses in this use of it may win in another.
-	warnings = slices.DeleteFunc(warnings, func(w warning) bool {
-		source, _ := p.Locate(w.pos)
-		return source != p.Source
-	})
-	place := func(w warning) int {
-		_, offset := p.Locate(w.pos)
-		return offset
+	// An imported rule's alternative that loses in this program may win in another.
+	for _, w := range losingAlternatives(p, c) { // last, as it rewrites the tree
+		if source, _ := p.Locate(w.pos); source == p.Source {
+			warnings = append(warnings, w)
+		}
 	}
-	slices.SortStableFunc(warnings, func(a, b warning) int { return cmp.Compare(place(a), place(b)) })
-	warnings = slices.CompactFunc(warnings, func(a, b warning) bool { return place(a) == place(b) && a.message == b.message })
+	// The main file comes first. A rule with parameters draws the same warning in each of its calls.
+	order := func(a, b warning) int {
+		inA, atA := p.Locate(a.pos)
+		inB, atB := p.Locate(b.pos)
+		return cmp.Or(cmp.Compare(importName(p, inA), importName(p, inB)), atA-atB)
+	}
+	slices.SortStableFunc(warnings, order)
+	warnings = slices.CompactFunc(warnings, func(a, b warning) bool { return order(a, b) == 0 && a.message == b.message })
 	var problems []fault.Problem
 	for _, w := range warnings[:min(len(warnings), mostWarnings)] {
 		problems = append(problems, p.Problem(w.pos, w.end, w.message, w.hint))
 	}
 	return problems, nil
+}
+
+// importName returns "" for the main file.
+func importName(p *syntax.Program, source *syntax.Source) string {
+	if source == p.Source {
+		return ""
+	}
+	return source.Name
 }
 
 func unusedRules(p *syntax.Program) []warning {
@@ -73,7 +82,7 @@ func unusedRules(p *syntax.Program) []warning {
 	}
 	var warnings []warning
 	for _, rule := range p.Rules {
-		if !used[rule.Index] {
+		if !used[rule.Index] && rule.Source == p.Source {
 			warnings = append(warnings, warning{
 				pos: rule.Pos, end: rule.Pos + len(rule.Name), message: "rule " + strconv.Quote(rule.Name) + " is never used",
 			})
