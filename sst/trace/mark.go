@@ -5,6 +5,8 @@ import (
 	"sort"
 	"strconv"
 
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -33,14 +35,15 @@ type site struct {
 
 type marker struct {
 	program *syntax.Program
+	config  *config.Config
 	copies  []*syntax.Rule // of each rule, the plain one and then the muted one
 	queue   []int          // the copies that are called but have no body yet
 	sites   map[string]*site
 	tokens  map[*syntax.Source][]syntax.Token
 }
 
-func mark(p *syntax.Program) (*syntax.Program, map[string]*site) {
-	m := &marker{program: p, sites: map[string]*site{}, tokens: map[*syntax.Source][]syntax.Token{}}
+func mark(p *syntax.Program, c *config.Config) (*syntax.Program, map[string]*site) {
+	m := &marker{program: p, config: c, sites: map[string]*site{}, tokens: map[*syntax.Source][]syntax.Token{}}
 	for _, rule := range p.Rules {
 		for range 2 {
 			c := *rule
@@ -106,6 +109,7 @@ func (m *marker) term(n *syntax.Node, rule *syntax.Rule, muted bool) *syntax.Nod
 	case syntax.Capture:
 		return around(Register, m.term(n.Sub[0], rule, muted))
 	case syntax.Call:
+		muted = muted && !funcs.IsFail(n.Text, m.config) // as in fst: ~ does not turn a check off
 		return around(Function, m.term(n.Sub[0], rule, muted))
 	case syntax.Label:
 		return around(Label, m.term(n.Sub[0], rule, muted))

@@ -22,7 +22,7 @@ type player struct {
 	open   []frame // the first holds the stage's parts
 	inUse  map[*syntax.Rule]bool
 	site   *site // of the last marker
-	failed *Part // the $fail that ended the way
+	failed *Part // the first $fail on the way
 	err    error
 }
 
@@ -34,7 +34,7 @@ type frame struct {
 }
 
 // replay plays the way to a leaf of the last frontier.
-func (r *run) replay(leaf int, room *budget) (*player, error) {
+func (r *run) replay(leaf int, room *budget, untilFail bool) (*player, error) {
 	p := &player{
 		run: r, room: room, registers: map[string]string{},
 		open: []frame{{Part: &Part{}}}, inUse: map[*syntax.Rule]bool{r.rule: true},
@@ -44,7 +44,8 @@ func (r *run) replay(leaf int, room *budget) (*player, error) {
 	from, way := r.Start, r.wayTo(leaf)
 	for offset, id := range way {
 		for _, action := range r.actionsBetween(from, id) {
-			if p.do(r.States[action]); p.err != nil || p.failed != nil {
+			p.do(r.States[action])
+			if p.err != nil || untilFail && p.failed != nil {
 				return p, p.err
 			}
 		}
@@ -151,6 +152,11 @@ func (p *player) close() {
 	case part.Muted:
 	case part.Kind == Register:
 		p.registers[part.Name] = string(part.Wrote)
+	case part.Kind == Function && funcs.IsFail(part.Name, p.config):
+		part.WroteAt = -1
+		if p.failed == nil {
+			p.failed = part
+		}
 	case part.Kind == Function:
 		p.call(part)
 	}

@@ -87,7 +87,7 @@ const statesPerState = 4
 
 // New prepares a program from syntax.Parse, which it leaves as it is.
 func New(ctx context.Context, p *syntax.Program, c *config.Config) (*Program, error) {
-	marked, sites := mark(p)
+	marked, sites := mark(p, c)
 	roomy := *c
 	roomy.Limits.Transducer = min(c.Limits.Transducer, math.MaxInt32/statesPerState) * statesPerState
 	transducers, err := fst.Build(ctx, marked, &roomy)

@@ -92,6 +92,14 @@ func TestOpenWays(t *testing.T) {
 	assert.Equal(t, []string{`main[0:8>] row[4:8>] key[4:8>] [a-z] "a" to "z"`, `main[0:8>] row[4:8>] /=/ "="`}, ways)
 }
 
+func TestOnlyADecidedFailCounts(t *testing.T) {
+	p := load(t, `main := /a/ ~$fail(/b/ "!") /c/ | /abd/`, config.New[kleenex.Option]())
+	for input, want := range map[string]string{"abc": "true 1 b!", "abcx": "true 1 b!", "abx": "true 2 ", "abd": "false 0 "} {
+		stage := lastStage(t, p, []byte(input), nil)
+		assert.Equal(t, want, fmt.Sprintf("%t %d %s", stage.Rejected, stage.Offset, stage.Failure), input)
+	}
+}
+
 func TestLimits(t *testing.T) {
 	c := config.New(kleenex.WithLimits(kleenex.Limits{Buffer: 1 << 20}))
 	for _, src := range []string{`main := (a | /b/)* a := /a/`, `main := r@/a/ (/a/ [r += r])*`} {

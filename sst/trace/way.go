@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"slices"
@@ -67,20 +68,24 @@ func (r *run) trace(ctx context.Context) (*Stage, error) {
 	leaves := r.moves[offset].to.leaves
 	winner := slices.IndexFunc(leaves, func(id fst.ID) bool { return r.States[id].Kind == fst.Accept })
 	result := &Stage{Rule: r.rule.Name, Input: r.input, Rejected: offset < len(r.input) || winner < 0}
+	failureCounts := true
 	if result.Rejected {
+		var err error
 		result.Offset, winner = offset, 0
+		if result.Open, failureCounts, err = r.openWays(leaves); err != nil {
+			return nil, err
+		}
 	}
-	p, err := r.replay(winner, r.budget)
+	p, err := r.replay(winner, r.budget, failureCounts)
 	if err != nil {
 		return nil, err
 	}
 	result.Parts, result.Output = p.finish()
-	if p.failed != nil {
-		result.Rejected, result.Offset, result.Failure = true, p.failed.Start, string(p.failed.Wrote)
-	} else if result.Rejected {
-		result.Open, err = r.openWays(leaves)
+	if failureCounts && p.failed != nil {
+		result.Rejected, result.Offset, result.Open = true, p.failed.Start, nil
+		result.Failure = cmp.Or(string(p.failed.Wrote), "$fail")
 	}
-	return result, err
+	return result, nil
 }
 
 // forwards stops before the first byte that is rejected.
@@ -190,15 +195,16 @@ func (r *run) wayTo(leaf int) []fst.ID {
 }
 
 // openWays describes the leaves of the last frontier. Neighbours that come from one term, as the first bytes of a
-// class of characters do, are one way.
-func (r *run) openWays(leaves []fst.ID) ([]Way, error) {
-	var ways []Way
+// class of characters do, are one way. It also reports whether a $fail is decided, since they all pass one.
+func (r *run) openWays(leaves []fst.ID) (ways []Way, allFail bool, err error) {
+	allFail = true
 	for i, id := range leaves[:min(len(leaves), mostWays)] {
 		spare := *r.budget
-		p, err := r.replay(i, &spare)
+		p, err := r.replay(i, &spare, false)
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
+		allFail = allFail && p.failed != nil
 		way := Way{Rules: p.openRules()}
 		if s := r.States[id]; s.Kind == fst.Accept {
 			way.Rules = nil
@@ -213,7 +219,7 @@ func (r *run) openWays(leaves []fst.ID) ([]Way, error) {
 		}
 		ways = append(ways, way)
 	}
-	return ways, nil
+	return ways, allFail, nil
 }
 
 // SameUse reports whether two open ways are in the same use of a rule.
