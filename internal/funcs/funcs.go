@@ -20,7 +20,9 @@ var builtIns = []BuiltIn{
 	{"fail", core.Fail, "Fail"},
 	{"json", core.JSON, "JSON"},
 	{"lower", core.Lower, "Lower"},
+	{"members", core.Members, "Members"},
 	{"sha256", core.SHA256, "SHA256"},
+	{"unique", core.Unique, "Unique"},
 	{"unjson", core.UnJSON, "UnJSON"},
 	{"upper", core.Upper, "Upper"},
 }

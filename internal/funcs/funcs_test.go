@@ -66,5 +66,5 @@ func TestHostFunctionsShadow(t *testing.T) {
 	f, _ := Lookup("upper", c)
 	out, _ := f(nil, nil)
 	assert.Equal(t, "mine", string(out))
-	assert.Equal(t, []string{"extra", "fail", "json", "lower", "sha256", "unjson", "upper"}, Names(c))
+	assert.Equal(t, []string{"extra", "fail", "json", "lower", "members", "sha256", "unique", "unjson", "upper"}, Names(c))
 }

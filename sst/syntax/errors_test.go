@@ -61,7 +61,7 @@ func TestMessages(t *testing.T) {
 		{"start: main >>\nmain := 1", `1:15: expected the name of a rule, found the next rule`},
 		{"start: mian\nmain := 1", `1:8: rule "mian" is not defined (did you mean "main"?)`},
 		{"main := r@1 r", `1:13: rule "r" is not defined (there is a register of that name: write it with "!r")`},
-		{"main := $md5(1)", `1:9: function "md5" is not defined (the functions are fail, json, lower, sha256, unjson, upper)`},
+		{"main := $md5(1)", `1:9: function "md5" is not defined (the functions are fail, json, lower, members, sha256, unique, unjson, upper)`},
 		{"main := [a-z]", `1:13: expected "<-" or "+=", found "]" (a register is set with [r <- x "y"] or extended with [r += x "y"]; a class goes between slashes)`},
 		{"main := 1 /* a", `1:11: this comment is not closed`},
 		{"main := \"a", `1:9: this text is not closed`},
