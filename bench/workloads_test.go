@@ -160,7 +160,7 @@ func TestWorkloadsAgreeOnEveryEngineAndInEveryStyle(t *testing.T) {
 func BenchmarkExamples(b *testing.B) {
 	for _, c := range [][2]string{
 		{"redact", "redact"}, {"redact-hash", "redact"}, {"strip-ansi", "strip_ansi"}, {"clf2json", "clf2json"},
-		{"csv-columns", "csv_cut"}, {"csv2json", "csv_cut"}, {"json2sql", "json2sql"},
+		{"csv-columns", "csv_cut"}, {"csv2json", "csv_cut"}, {"json2sql", "json2sql"}, {"thousands", "thousands"},
 	} {
 		b.Run(c[0], func(b *testing.B) { stream(b, compile(b, "../examples", c[0]), workload.Named(c[1]).Input(inputSize)) })
 	}

@@ -18,9 +18,10 @@ import (
 //
 //	stored → unpacker (-z) → plain → decoder (--encoding) → text
 type input struct {
-	name    string
-	opened  *os.File // nil for standard input
-	isFound bool     // by -r
+	name      string
+	opened    *os.File // nil for standard input
+	isFound   bool     // by -r
+	isForeign bool     // a warning has said that it is not plain text
 
 	stored   *tap
 	unpacker *unpacker // may be nil

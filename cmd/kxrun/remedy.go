@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/kxrun/kx/cmd/kxrun/internal/decode"
 	"github.com/kxrun/kx/cmd/kxrun/internal/sniff"
@@ -48,6 +49,7 @@ func (j *job) judge(in *input, format sniff.Format) error {
 	if j.edits() {
 		return withHint(fmt.Errorf("the input looks like %s, so it is left as it is", format.Name), remedy)
 	}
+	in.isForeign = true
 	j.con.warn(in.name, "the input looks like "+format.Name+", but is read as bytes", remedy)
 	return nil
 }
@@ -85,6 +87,10 @@ func (j *job) remedy(r *kleenex.RejectError, in *input) string {
 		return `with --lines, each line ends in a newline: end the program with /\n/`
 	case r.AtEnd && r.Column > 1 && !j.byLine && slices.Contains(r.Expected, '\n'):
 		return "the last line has no newline: use --lines, or add one"
+	case r.Stage <= 1 && in.decoder == nil && !in.isForeign && isNotUTF8(r):
+		return "this is not UTF-8: if the file is in a legacy code page, name that, as with --encoding=windows-1252"
+	case r.Stage > 1 && r.Message == "":
+		return fmt.Sprintf(`the place is in what stage %d wrote; "kxrun trace" shows that text`, r.Stage-1)
 	case in.decoder != nil:
 		return "the place counts bytes of the input after it was decoded to UTF-8"
 	case in.unpacker != nil:
@@ -102,4 +108,10 @@ func (j *job) reportRejectedLines(n int64, fate kleenex.OnReject) {
 		hint = bomRemedy
 	}
 	j.con.note(text + paletteFor(j.con.stderr).hint(hint))
+}
+
+// isNotUTF8 reports whether a rejection is at a byte that is no part of a character, or where one breaks off.
+func isNotUTF8(r *kleenex.RejectError) bool {
+	withinCharacter := len(r.Expected) > 0 && !slices.ContainsFunc(r.Expected, utf8.RuneStart)
+	return r.Char == "" && (withinCharacter || !r.AtEnd && r.Found >= utf8.RuneSelf)
 }
