@@ -6,7 +6,6 @@ import (
 	"io"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -145,8 +144,12 @@ func (f *redactFlags) validate(cmd *cobra.Command) error {
 func (f *redactFlags) compile(con *console, read func(string) ([]byte, error), opts []kleenex.Option) (*redact.Redactor, error) {
 	o := f.options
 	for _, name := range f.rules {
-		if err := addRules(con, &o, name, read); err != nil {
+		warnings, err := gitleaks.AddRules(&o, name, read)
+		if err != nil {
 			return nil, err
+		}
+		for _, warning := range warnings {
+			con.warn(name, warning, "")
 		}
 	}
 	for _, name := range f.allowing {
@@ -168,20 +171,6 @@ func (f *redactFlags) compile(con *console, read func(string) ([]byte, error), o
 		con.warn(origins[warning.Value], warning.Message, "")
 	}
 	return r, nil
-}
-
-func addRules(con *console, o *redact.Options, name string, read func(string) ([]byte, error)) error {
-	if !strings.EqualFold(filepath.Ext(name), ".toml") {
-		src, err := read(name)
-		o.Rules = append(o.Rules, redact.Rules{Name: name, Source: string(src)})
-		return err
-	}
-	patterns, warnings, err := gitleaks.Load(name, read)
-	for _, warning := range warnings {
-		con.warn(name, warning, "")
-	}
-	o.Patterns = append(o.Patterns, patterns...)
-	return err
 }
 
 // secrets also returns where each value comes from.

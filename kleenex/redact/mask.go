@@ -2,6 +2,7 @@ package redact
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
@@ -30,6 +31,11 @@ type masker struct {
 
 func (m *masker) init(o Options, key []byte) error {
 	*m = masker{o.Mask, o.Text, slices.Clone(key)}
+	if len(key) > 0 {
+		m.mask = cmp.Or(m.mask, MaskHMAC)
+	} else if m.text != "" {
+		m.mask = cmp.Or(m.mask, MaskText)
+	}
 	switch {
 	case !slices.Contains([]Mask{"", MaskKind, MaskText, MaskLast4, MaskHMAC}, m.mask):
 		return fmt.Errorf("unknown mask %q: the masks are kind, text, last4 and hmac", m.mask)

@@ -24,7 +24,8 @@ type Options struct {
 	// Patterns are further rules as Go regexps. Package gitleaks reads them from a file.
 	Patterns []Pattern `json:"patterns,omitempty"`
 
-	// Mask is what takes the place of a find; by default [MaskKind].
+	// Mask is what takes the place of a find. The default is [MaskHMAC] if there is a key, [MaskText] if there is a
+	// Text, and otherwise [MaskKind].
 	Mask Mask `json:"mask,omitempty"`
 	// Text is what [MaskText] writes. So that JSON stays valid, it holds no quote, backslash or control character.
 	Text string `json:"text,omitempty"`

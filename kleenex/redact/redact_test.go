@@ -33,7 +33,7 @@ func TestMasks(t *testing.T) {
 	mac := hmac.New(sha256.New, key)
 	mac.Write([]byte("bob@example.com"))
 	want := fmt.Sprintf("[email:%x]", mac.Sum(nil)[:8])
-	keyed := must(redact.New(redact.Options{Mask: redact.MaskHMAC, Only: []string{"email"}}, redact.Secrets{Key: key}))
+	keyed := must(redact.New(redact.Options{Only: []string{"email"}}, redact.Secrets{Key: key}))
 	assert.Equal(t, want+" "+want+" "+want, apply(keyed.Program(), `bob@example.com Bob%40Example.com bob\u0040example.com`))
 	assert.NotEqual(t, want, apply(keyed.Program(), "eve@example.com"))
 }
@@ -43,7 +43,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		`unknown family "ips"`:   {Skip: []string{"ips"}},
 		`unknown mask "stars"`:   {Mask: "stars"},
 		"key of at least 16":     {Mask: redact.MaskHMAC},
-		"would break JSON":       {Mask: redact.MaskText, Text: `"`},
+		"would break JSON":       {Text: `"`},
 		"nothing to find":        {Only: []string{"none"}},
 		"rule a: error parsing":  {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "("}}},
 		"rule a: its regex has":  {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "a", SecretGroup: 1}}},

@@ -69,6 +69,21 @@ func Load(name string, read func(name string) ([]byte, error)) (patterns []redac
 	return patterns, c.warnings, nil
 }
 
+// AddRules adds a user's file of rules to o, as kxrun redact --rules does: with [Load] if its name ends in .toml,
+// and otherwise as Kleenex.
+func AddRules(o *redact.Options, name string, read func(name string) ([]byte, error)) (warnings []string, err error) {
+	if strings.EqualFold(filepath.Ext(name), ".toml") {
+		patterns, warnings, err := Load(name, read)
+		o.Patterns = append(o.Patterns, patterns...)
+		return warnings, err
+	}
+	source, err := read(name)
+	if err == nil {
+		o.Rules = append(o.Rules, redact.Rules{Name: name, Source: string(source)})
+	}
+	return nil, err
+}
+
 // load returns a file with all that it extends merged in. The files in open extend it.
 func load(name string, data []byte, read func(string) ([]byte, error), open []string) (*file, error) {
 	f, err := parse(name, data)
