@@ -105,3 +105,16 @@ func main() {
 	assert.Empty(t, goCommand("vet"))
 	assert.Equal(t, "a-"+text+"<nil>\n>abab, true 3\ntrue 100\nyes <nil>\n", goCommand("run"))
 }
+
+// A comment changes no code, so the files differ only in the hash that keeps a stale fallback from running.
+func TestGenHashesImportsToo(t *testing.T) {
+	generate := func(lib string) string {
+		inFolder(t, map[string]string{"lib.kex": lib})
+		got := invoke("", "gen", "--package", "p", "--name", "N", "-e", `import "lib.kex" start: lib`)
+		require.Equal(t, outcome{stdout: got.stdout}, got)
+		return got.stdout
+	}
+	first := generate(maskDigits)
+	assert.True(t, first == generate(maskDigits))
+	assert.False(t, first == generate(maskDigits+"\n// a comment"))
+}

@@ -66,7 +66,7 @@ func TestBatch(t *testing.T) {
 		}
 		entries, programs = append(entries, e), append(programs, p)
 	}
-	for _, suite := range []string{"core", "random", "everyday", "hostile", "large", "seeded"} {
+	for _, suite := range []string{"core", "random", "everyday", "libraries", "hostile", "large", "seeded"} {
 		t.Logf("%s: %d programs, %d refused as too large", suite, total[suite], refused[suite])
 		if suite != "seeded" {
 			require.LessOrEqual(t, refused[suite], total[suite]/100, suite)

@@ -21,20 +21,32 @@ import (
 
 // conformance returns the cases with a good program, and checks that the others are refused.
 func conformance(t *testing.T) (entries []entry) {
-	for _, suite := range []string{"core", "random", "everyday"} {
+	for _, suite := range testkit.Names(t, "conformance", ".jsonl") {
 		for _, c := range testkit.Cases(t, suite) {
-			if c.Verdict == testkit.BadProgram {
+			e := entry{
+				Job: batch.Job{
+					Source: c.Program, Files: c.Folder(), Metric: kleenex.Metric(c.Metric), Presets: c.Presets,
+					Listen: c.Matches != nil, Inputs: [][]byte{c.Input},
+				},
+				suite: suite, name: c.Name,
+			}
+			if kleenex.Compile(c.Program, e.Options()...).Err() != nil {
 				var bad *kleenex.CompileError
 				_, err := gosrc.Compile(t.Context(), "P", c.Program, c.Config())
 				require.ErrorAs(t, err, &bad, c.Name)
-				require.Equal(t, c.BadLine, bad.Problems[0].Line, c.Name)
+				if c.Verdict == testkit.Fails {
+					require.Regexp(t, c.Says, err.Error(), c.Name)
+				} else {
+					require.Equal(t, c.BadLine, bad.Problems[0].Line, c.Name)
+				}
 				continue
 			}
-			entries = append(entries, entry{
-				Job:   batch.Job{Source: c.Program, Metric: kleenex.Metric(c.Metric), Presets: c.Presets, Inputs: [][]byte{c.Input}},
-				suite: suite, name: c.Name,
-				want: []reference.Result{{Output: c.Output, Rejected: c.Verdict == testkit.Rejected, Offset: c.RejectedAt}},
-			})
+			require.NotEqual(t, testkit.BadProgram, c.Verdict, c.Name)
+			// Matches and the messages of $fail are compared with the interpreter's, which package kleenex holds to the cases.
+			if !e.Listen && c.Verdict != testkit.Fails {
+				e.want = []reference.Result{{Output: c.Output, Rejected: c.Verdict == testkit.Rejected, Offset: c.RejectedAt}}
+			}
+			entries = append(entries, e)
 		}
 	}
 	return entries
@@ -45,6 +57,7 @@ func random() (entries []entry) {
 	tunings := []config.Tuning{{}, {}, {Off: config.Symbolic}, {Off: config.Tables}, {AllTables: true}, {}, {Off: config.AllPasses}}
 	generators := []*rapid.Generator[testkit.Sample]{
 		testkit.Samples(testkit.Realistic(testkit.All), 4), testkit.Samples(testkit.Programs(testkit.All), 4),
+		testkit.Samples(testkit.Programs(testkit.All|testkit.Libraries), 4),
 	}
 	for seed := *firstSeed; seed < *firstSeed+*randomPrograms; seed++ {
 		sample := generators[seed%len(generators)].Example(seed)
@@ -58,6 +71,10 @@ func random() (entries []entry) {
 		maps.DeleteFunc(e.Presets, func(name, _ string) bool { return p.WithRegisters(map[string]string{name: ""}).Err() != nil })
 		for _, trial := range sample.Trials {
 			e.Inputs, e.want = append(e.Inputs, trial.Input), append(e.want, trial.Want)
+		}
+		// The interpreter judges matches, and which of two failures a stream meets first.
+		if seed%len(generators) == 2 {
+			e.Listen, e.want = true, nil
 		}
 		entries = append(entries, e)
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"testing/fstest"
 
 	"github.com/kxrun/kx/kleenex"
 )
@@ -18,6 +19,7 @@ const everyCutUpTo = 4096
 // Job is a program and its inputs.
 type Job struct {
 	Source  string
+	Files   fstest.MapFS // that it can import
 	Metric  kleenex.Metric
 	Presets map[string]string
 	Host    []string // the names under which the program gets Bracket
@@ -61,7 +63,7 @@ func Bracket(dst, src []byte) ([]byte, error) {
 
 // Options returns the job's options, but for its presets.
 func (j *Job) Options() []kleenex.Option {
-	opts := []kleenex.Option{kleenex.WithMetric(j.Metric), kleenex.WithLimits(kleenex.Limits{Buffer: j.Limit})}
+	opts := []kleenex.Option{kleenex.WithMetric(j.Metric), kleenex.WithImports(j.Files), kleenex.WithLimits(kleenex.Limits{Buffer: j.Limit})}
 	for _, name := range j.Host {
 		opts = append(opts, kleenex.WithFunc(name, Bracket))
 	}
