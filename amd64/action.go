@@ -19,9 +19,11 @@ var emitters = map[core.OpKind]func(c *compiler, op *codegen.Op, to operand){
 	core.Move:     (*compiler).putBuffer,
 	core.Clear:    (*compiler).clear,
 	core.Swap:     (*compiler).swap,
-	core.Apply:    nil,
+	core.Apply:    nil, // but for a native.Call
 	core.Record:   nil,
 	core.Play:     nil,
+	core.Note:     (*compiler).note,
+	core.Report:   (*compiler).report,
 }
 
 func slot(n int32) operand { return frame.at(native.FrameSlot(n)) }

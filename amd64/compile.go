@@ -167,6 +167,10 @@ func (c *compiler) emit(step native.Step) {
 		c.checkRoom(s)
 	case native.Append:
 		c.append(s)
+	case native.CheckLog:
+		c.checkLog(s)
+	case native.Call:
+		c.call(s)
 	case native.Operate:
 		emitters[s.Op.Kind](c, s.Op, out)
 	case native.Advance:

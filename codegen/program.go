@@ -13,6 +13,8 @@ type Program struct {
 	Graph    *sst.Graph
 	States   []*State // the first is Graph.Begin's
 	Complete bool     // no transition is missing: a byte without an edge is rejected
+	// Keeps may hold, for each function, the bytes that it leaves as they are.
+	Keeps []byteset.Set
 
 	sources  []*sst.State
 	bySource []*State
@@ -72,6 +74,9 @@ const noSlot = -1
 var EchoStart = Place{Slot: 0}
 
 func at(offset int32) Place { return Place{noSlot, offset} }
+
+// AtCursor returns the place so many bytes from the cursor.
+func AtCursor(offset int32) Place { return at(offset) }
 
 // InSlot reports whether the place is kept in a slot.
 func (p Place) InSlot() bool { return p.Slot != noSlot }

@@ -147,8 +147,8 @@ func (p *Program) Transform(ctx context.Context, r io.Reader, w io.Writer) error
 // Append appends the output for src to dst. On an error, that is the output decided before it.
 func (p *Program) Append(dst, src []byte) ([]byte, error) {
 	if p.shortcut != nil && p.presets == nil && p.config.Lines == "" && p.config.Limits.Output <= 0 {
-		if dst, ok := p.shortcut.Append(dst, src); ok {
-			return dst, nil
+		if dst, ok, err := p.shortcut.Append(dst, src, p.listener); ok {
+			return dst, fault.Public(err)
 		}
 	}
 	return core.AppendOutput(p, dst, src)

@@ -72,9 +72,7 @@ func (s *Stepper) commit(stem []Item) {
 		case Write:
 			s.writeRegister(item.A, item.B == 1)
 		case Call:
-			buffer := s.gather(s.closeCapture())
-			s.emit(core.Op{Kind: core.Apply, Dst: buffer, A: item.A})
-			s.write(Item{Kind: Buffer, A: buffer})
+			s.call(item.A)
 		case Note:
 			s.emit(noteOp(item))
 		case Report:
@@ -88,6 +86,16 @@ func (s *Stepper) commit(stem []Item) {
 }
 
 func noteOp(note Item) core.Op { return core.Op{Kind: core.Note, Dst: core.Out, A: note.A, B: note.A} }
+
+func (s *Stepper) call(function int32) {
+	argument := s.closeCapture()
+	op := core.Op{Kind: core.Apply, Dst: s.gather(argument), A: function}
+	if !slices.ContainsFunc(argument, Item.inBuffer) {
+		op.B = core.FreshBuffer
+	}
+	s.emit(op)
+	s.write(Item{Kind: Buffer, A: op.Dst})
+}
 
 func (s *Stepper) write(item Item) {
 	if top := len(s.captures) - 1; top >= 0 {

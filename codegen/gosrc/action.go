@@ -35,6 +35,8 @@ var emitters = map[core.OpKind]func(*coder, *codegen.Op) []jen.Code{
 	core.Apply:    nil,
 	core.Record:   nil,
 	core.Play:     nil,
+	core.Note:     nil,
+	core.Report:   nil,
 }
 
 // takes reports whether the code can do an action.

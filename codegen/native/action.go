@@ -18,10 +18,11 @@ const (
 
 // takes reports whether the code can do an action.
 func (p *planner) takes(a *codegen.Action) bool {
+	a = writeArgumentsInPlace(a)
 	written, variable := 0, 0
 	for i := range a.Ops {
 		op := &a.Ops[i]
-		if !p.target.Emits(op.Kind) || lastBuffer(op) >= MaxBuffers {
+		if !p.target.Emits(op.Kind) && !isCall(op) || lastBuffer(op) >= MaxBuffers {
 			return false
 		}
 		n, fixed := op.Size()
@@ -52,13 +53,27 @@ func (p *planner) useBuffer(n int32) { p.Buffers = max(p.Buffers, int(n)+1) }
 
 // act plans an action, up to the move of the cursor.
 func (p *planner) act(a *codegen.Action) {
+	a = writeArgumentsInPlace(a)
 	if len(a.Ops) > 0 {
 		p.checkRoom(a)
 	}
+	planned := 0
 	for i := range a.Ops {
-		p.useBuffer(lastBuffer(&a.Ops[i]))
+		op := &a.Ops[i]
+		p.useBuffer(lastBuffer(op))
+		if isCall(op) {
+			start := i - int(op.B)
+			p.operate(a.Ops[planned:start])
+			p.call(a.Ops[start:i+1], a.Length)
+			planned = i + 1
+		}
 	}
-	for ops := a.Ops; len(ops) > 0; {
+	p.operate(a.Ops[planned:])
+	p.add(Advance{Stores: a.Stores, Length: a.Length})
+}
+
+func (p *planner) operate(ops []codegen.Op) {
+	for len(ops) > 0 {
 		n := 0
 		for n < len(ops) && ops[n].Dst == ops[0].Dst && core.Definitions[ops[n].Kind].Appends {
 			n++
@@ -70,11 +85,19 @@ func (p *planner) act(a *codegen.Action) {
 		}
 		ops = ops[max(n, 1):]
 	}
-	p.add(Advance{Stores: a.Stores, Length: a.Length})
 }
 
 // checkRoom exits unless all that an action appends will fit.
 func (p *planner) checkRoom(a *codegen.Action) {
+	logged := 0
+	for i := range a.Ops {
+		if core.Definitions[a.Ops[i].Kind].Observable {
+			logged++
+		}
+	}
+	if logged > 0 {
+		p.add(CheckLog{Entries: logged})
+	}
 	growths, _ := a.Growths(MostBufferGrowth, mostTerms)
 	anyCharged := false
 	for _, g := range growths[1:] {

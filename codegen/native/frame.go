@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
 // Note [The contract with generated code]
@@ -20,7 +22,7 @@ type Reason uintptr
 // The reasons. The exit for the first is at offset 0, so that an empty entry of a table leads there.
 const (
 	NeedsGo    Reason = iota // the next transition rejects, is not compiled, or has an operation without an emitter
-	NoRoom                   // the output or a buffer is too full for it
+	NoRoom                   // the output, a buffer or the log is too full for it
 	EndOfInput               // the cursor is at InEnd
 
 	Reasons // how many there are
@@ -32,7 +34,7 @@ const (
 	MaxBuffers = 24
 )
 
-// Frame is the memory through which the code and its caller talk. All fields but State, Reason and Number are addresses.
+// Frame is the memory through which the code and its caller talk. All fields but State, Reason, Logged and Number are addresses.
 type Frame struct {
 	Code, Data    uintptr // of the pages, and of Code.Data
 	Entry         uintptr
@@ -42,6 +44,8 @@ type Frame struct {
 	Out, OutLimit uintptr
 	Slots         [MaxSlots]uintptr
 	Buffers       [MaxBuffers]Buffer
+	Logged        uintptr // bytes of Log
+	Log           [LogSize]core.LogEntry
 }
 
 // Buffer is the text from Start to Next, which may grow up to Limit. The code can exchange whole Buffers.

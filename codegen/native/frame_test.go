@@ -19,6 +19,10 @@ func TestOffsetsMatchTheFrame(t *testing.T) {
 			unsafe.Offsetof(f.In), unsafe.Offsetof(f.InEnd), unsafe.Offsetof(f.Out), unsafe.Offsetof(f.OutLimit),
 			unsafe.Offsetof(f.Slots), unsafe.Offsetof(f.Buffers),
 		})
+	require.Equal(t, []uintptr{uintptr(FrameLogged), uintptr(FrameLog)}, []uintptr{unsafe.Offsetof(f.Logged), unsafe.Offsetof(f.Log)})
+	e := f.Log[0]
+	require.Equal(t, []uintptr{LogOp + 4, LogAt, LogFrom, LogTo, LogEntrySize},
+		[]uintptr{unsafe.Offsetof(e.A), unsafe.Offsetof(e.At), unsafe.Offsetof(e.From), unsafe.Offsetof(e.To), unsafe.Sizeof(e)})
 	var b Buffer
 	require.Equal(t, []uintptr{BufferStart, BufferNext, BufferLimit, BufferSize},
 		[]uintptr{unsafe.Offsetof(b.Start), unsafe.Offsetof(b.Next), unsafe.Offsetof(b.Limit), unsafe.Sizeof(b)})

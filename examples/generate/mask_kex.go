@@ -991,26 +991,35 @@ func (s *kxmask_Stage) Write(text []byte) bool {
 
 // call replaces a buffer's text by what a function makes of it.
 func (s *kxmask_Stage) call(function int32, b *kxmask_Buffer) bool {
+	result := s.resultOf(function, slices.Clip(b.Text()))
+	b.Empty()
+	ok := s.Err == nil && s.appendTo(b, result)
+	s.forget(result)
+	return ok
+}
+
+// resultOf calls a function. The result lasts until forget, and is nil if the stream has failed.
+func (s *kxmask_Stage) resultOf(function int32, argument []byte) []byte {
 	if s.result == nil {
 		s.result = make([]byte, 0, kxmask_leastBuffer)
 	}
-	argument := slices.Clip(b.Text())
 	result, err := s.Spec.Funcs[function](s.result, argument)
 	if err != nil {
 		if !s.refuse(err) {
 			s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
 		}
-		return false
+		return nil
 	}
 	s.Fuel -= kxmask_StepFuel + 16*min(len(argument), kxmask_FuelPerRound)
-	b.Empty()
-	ok := s.appendTo(b, result)
-	// The next call may be for another stream. The result may be the host's own memory, so it is never reused.
+	return result
+}
+
+// forget wipes a result, as the next call may be for another stream. It may be the host's own memory, so it is never reused.
+func (s *kxmask_Stage) forget(result []byte) {
 	clear(s.result[:min(len(result), cap(s.result))])
 	if len(result) > cap(s.result) && len(result) <= kxmask_ReadSize {
 		s.result = make([]byte, 0, 2*len(result))
 	}
-	return ok
 }
 
 // Buffer is text that can grow at both ends. Unless it has no memory, native code may read and write past its end.
@@ -1307,7 +1316,7 @@ const (
 	kxmask_Move                          // append buffer A, and empty it
 	kxmask_Clear                         // empty Dst
 	kxmask_Swap                          // exchange Dst and buffer A
-	kxmask_Apply                         // replace Dst's text by what function A makes of it
+	kxmask_Apply                         // replace Dst's text by what function A makes of it; B may be FreshBuffer
 	kxmask_Record                        // append an entry to the tape in Dst; see Note [Tapes]
 	kxmask_Play                          // carry out and empty the tape in buffer A, with B captures open
 	kxmask_Note                          // put the place of an empty span on the stack of notes; see Note [Labels]
@@ -1746,6 +1755,7 @@ type kxmask_Stage struct {
 	stalled   *kxmask_Update
 	opsDone   int
 	length    int
+	pending   interface{ Run() bool } // or a Replay does
 
 	// See Note [Labels].
 	notes    []kxmask_Spot
@@ -1807,7 +1817,9 @@ func (s *kxmask_Stage) Round() (out []byte, hungry bool, err error) {
 }
 
 // Busy reports whether the output was full before all that is decided had been written.
-func (s *kxmask_Stage) Busy() bool { return s.stalled != nil || len(s.unwritten) > 0 }
+func (s *kxmask_Stage) Busy() bool {
+	return s.stalled != nil || len(s.unwritten) > 0 || s.pending != nil
+}
 
 // CanGoOn reports whether the round may take another transition. If so, the output is less than half full.
 func (s *kxmask_Stage) CanGoOn() bool {
@@ -1827,7 +1839,12 @@ func (s *kxmask_Stage) resume() bool {
 		}
 		return s.Err == nil && s.Apply(first, 0)
 	}
-	if len(s.unwritten) > 0 && !s.Write(s.unwritten) {
+	return s.CatchUp()
+}
+
+// CatchUp goes on with what a full output has held up, and reports whether it got to the end.
+func (s *kxmask_Stage) CatchUp() bool {
+	if len(s.unwritten) > 0 && !s.Write(s.unwritten) || s.pending != nil && !s.pending.Run() {
 		return false
 	}
 	return s.stalled == nil || s.Apply(s.stalled, s.length)
@@ -1919,11 +1936,11 @@ func (s *kxmask_Stage) Fill(n int, end bool) {
 
 // Reset is that of Stream.
 func (s *kxmask_Stage) Reset(presets map[string]string) {
-	if s.listener != nil && s.Spec.Number > 1 && kxmask_Ended(s.Err) {
+	if s.listener != nil && kxmask_Ended(s.Err) && s.Spec.Number > 1 {
 		s.earlier += s.Offset()
 	}
 	s.Rewind()
-	s.notes = s.notes[:0]
+	s.notes, s.pending = s.notes[:0], nil
 	for i := range s.Buffers {
 		s.Buffers[i].Empty()
 	}

@@ -130,24 +130,33 @@ func (s *Stage) Write(text []byte) bool {
 
 // call replaces a buffer's text by what a function makes of it.
 func (s *Stage) call(function int32, b *Buffer) bool {
+	result := s.resultOf(function, slices.Clip(b.Text()))
+	b.Empty()
+	ok := s.Err == nil && s.appendTo(b, result)
+	s.forget(result)
+	return ok
+}
+
+// resultOf calls a function. The result lasts until forget, and is nil if the stream has failed.
+func (s *Stage) resultOf(function int32, argument []byte) []byte {
 	if s.result == nil {
 		s.result = make([]byte, 0, leastBuffer)
 	}
-	argument := slices.Clip(b.Text())
 	result, err := s.Spec.Funcs[function](s.result, argument)
 	if err != nil {
 		if !s.refuse(err) {
 			s.Err = fmt.Errorf("function %s failed at byte %d: %w", s.Spec.FuncNames[function], s.Offset(), err)
 		}
-		return false
+		return nil
 	}
 	s.Fuel -= StepFuel + 16*min(len(argument), FuelPerRound)
-	b.Empty()
-	ok := s.appendTo(b, result)
-	// The next call may be for another stream. The result may be the host's own memory, so it is never reused.
+	return result
+}
+
+// forget wipes a result, as the next call may be for another stream. It may be the host's own memory, so it is never reused.
+func (s *Stage) forget(result []byte) {
 	clear(s.result[:min(len(result), cap(s.result))])
 	if len(result) > cap(s.result) && len(result) <= ReadSize {
 		s.result = make([]byte, 0, 2*len(result))
 	}
-	return ok
 }

@@ -42,7 +42,7 @@ const (
 	Move                   // append buffer A, and empty it
 	Clear                  // empty Dst
 	Swap                   // exchange Dst and buffer A
-	Apply                  // replace Dst's text by what function A makes of it
+	Apply                  // replace Dst's text by what function A makes of it; B may be FreshBuffer
 	Record                 // append an entry to the tape in Dst; see Note [Tapes]
 	Play                   // carry out and empty the tape in buffer A, with B captures open
 	Note                   // put the place of an empty span on the stack of notes; see Note [Labels]
@@ -50,6 +50,9 @@ const (
 
 	OpKinds // how many there are
 )
+
+// FreshBuffer says of an Apply that all its argument comes from the puts just before it.
+const FreshBuffer = 1
 
 // Definitions holds what the compiler needs to know of each operation. Its passes ask this table, not the kind.
 var Definitions = [OpKinds]Definition{

@@ -70,6 +70,7 @@ type Stage struct {
 	stalled   *Update
 	opsDone   int
 	length    int
+	pending   interface{ Run() bool } // or a Replay does
 
 	// See Note [Labels].
 	notes    []Spot
@@ -131,7 +132,7 @@ func (s *Stage) Round() (out []byte, hungry bool, err error) {
 }
 
 // Busy reports whether the output was full before all that is decided had been written.
-func (s *Stage) Busy() bool { return s.stalled != nil || len(s.unwritten) > 0 }
+func (s *Stage) Busy() bool { return s.stalled != nil || len(s.unwritten) > 0 || s.pending != nil }
 
 // CanGoOn reports whether the round may take another transition. If so, the output is less than half full.
 func (s *Stage) CanGoOn() bool {
@@ -151,7 +152,12 @@ func (s *Stage) resume() bool {
 		}
 		return s.Err == nil && s.Apply(first, 0)
 	}
-	if len(s.unwritten) > 0 && !s.Write(s.unwritten) {
+	return s.CatchUp()
+}
+
+// CatchUp goes on with what a full output has held up, and reports whether it got to the end.
+func (s *Stage) CatchUp() bool {
+	if len(s.unwritten) > 0 && !s.Write(s.unwritten) || s.pending != nil && !s.pending.Run() {
 		return false
 	}
 	return s.stalled == nil || s.Apply(s.stalled, s.length)
@@ -241,11 +247,11 @@ func (s *Stage) Fill(n int, end bool) {
 
 // Reset is that of Stream.
 func (s *Stage) Reset(presets map[string]string) {
-	if s.listener != nil && s.Spec.Number > 1 && Ended(s.Err) {
+	if s.listener != nil && Ended(s.Err) && s.Spec.Number > 1 {
 		s.earlier += s.Offset()
 	}
 	s.Rewind()
-	s.notes = s.notes[:0]
+	s.notes, s.pending = s.notes[:0], nil
 	for i := range s.Buffers {
 		s.Buffers[i].Empty()
 	}

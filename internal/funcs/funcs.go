@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
 )
@@ -14,17 +15,21 @@ type BuiltIn struct {
 	Name       string
 	Func       core.Func
 	Identifier string // of Func in package core, for generated files
+	// Keeps holds bytes such that any text made of them is its own result. Native code then spares the call.
+	Keeps byteset.Set
 }
 
+var ascii = byteset.Between(0, 0x7f)
+
 var builtIns = []BuiltIn{
-	{"fail", core.Fail, "Fail"},
-	{"json", core.JSON, "JSON"},
-	{"lower", core.Lower, "Lower"},
-	{"members", core.Members, "Members"},
-	{"sha256", core.SHA256, "SHA256"},
-	{"unique", core.Unique, "Unique"},
-	{"unjson", core.UnJSON, "UnJSON"},
-	{"upper", core.Upper, "Upper"},
+	{"fail", core.Fail, "Fail", byteset.Set{}},
+	{"json", core.JSON, "JSON", byteset.Between(' ', 0x7f).Minus(byteset.Of('"', '\\'))},
+	{"lower", core.Lower, "Lower", ascii.Minus(byteset.Between('A', 'Z'))},
+	{"members", core.Members, "Members", byteset.Set{}},
+	{"sha256", core.SHA256, "SHA256", byteset.Set{}},
+	{"unique", core.Unique, "Unique", byteset.Set{}},
+	{"unjson", core.UnJSON, "UnJSON", byteset.Of('\\').Not()},
+	{"upper", core.Upper, "Upper", ascii.Minus(byteset.Between('a', 'z'))},
 }
 
 // Find returns the built-in function of that name, or nil if there is none or the host's shadows it. c may be nil.
@@ -34,6 +39,17 @@ func Find(name string, c *config.Config) *BuiltIn {
 		return nil
 	}
 	return &builtIns[i]
+}
+
+// Keeps returns [BuiltIn.Keeps] for each name. It is empty for a function of the host.
+func Keeps(names []string, c *config.Config) []byteset.Set {
+	sets := make([]byteset.Set, len(names))
+	for i, name := range names {
+		if builtIn := Find(name, c); builtIn != nil {
+			sets[i] = builtIn.Keeps
+		}
+	}
+	return sets
 }
 
 // IsFail reports whether a call is of the built-in $fail, which needs its place noted and also counts under ~.

@@ -27,6 +27,18 @@ func TestBuiltIn(t *testing.T) {
 	assert.Equal(t, "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855", apply(t, "sha256", ""))
 }
 
+func TestFunctionsKeepWhatNativeCodeSparesThem(t *testing.T) {
+	for _, f := range builtIns {
+		for first := range f.Keeps.Bytes() {
+			var text []byte
+			for second := range f.Keeps.Bytes() {
+				text = append(text, first, second)
+			}
+			require.Equal(t, string(text), apply(t, f.Name, string(text)), f.Name)
+		}
+	}
+}
+
 func TestUnJSON(t *testing.T) {
 	for _, text := range []string{
 		``, `plain ø`, `\"\\\/\b\f\n\r\t`, `\u00e6\u20AC\u0000`, `\ud83d\ude00`, `\ud83d`, `\ude00\ud83d!`, `\ud83d\u0041`, `\\u0041`,

@@ -10,7 +10,9 @@ import (
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/sst"
 )
@@ -29,16 +31,32 @@ type Code struct {
 }
 
 // Frame is the memory that the code needs during a call.
-type Frame = native.Frame
+type Frame struct {
+	native.Frame
+	// Unseen makes RunWhole fail rather than do anything that the host could notice.
+	Unseen bool
+	replay core.Replay
+}
 
 // A frame is too large for every waiting stream to keep one.
-var frames = sync.Pool{New: func() any { return new(Frame) }}
+var frames sync.Pool
+
+// takeFrame lends a frame. One that has a log goes back by itself, at the end of the replay.
+func takeFrame() *Frame {
+	f, used := frames.Get().(*Frame)
+	if !used {
+		f = new(Frame)
+		f.replay.Done = func() { frames.Put(f) }
+	}
+	return f
+}
 
 // Compile returns the code for a graph, in at most limit bytes. The graph may go on growing meanwhile.
 func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
 	tuning := amd64.ForThisProcessor(c.Tuning)
 	n := &Code{Built: g.Built(), Flushes: g.Flushes()}
 	n.program = codegen.Lower(g, tuning)
+	n.program.Keeps = funcs.Keeps(g.Funcs, c)
 	code, err := amd64.Compile(n.program, tuning.InstructionSet, limit)
 	switch {
 	case errors.Is(err, amd64.ErrTooLarge):

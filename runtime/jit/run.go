@@ -1,6 +1,8 @@
 package jit
 
 import (
+	"slices"
+
 	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/runtime/pages"
@@ -19,21 +21,24 @@ func (c *Code) Run(s *core.Stage, from *sst.State, stop int) *sst.State {
 			return from
 		}
 	}
-	f, in := frames.Get().(*Frame), pages.Address(s.In)
-	defer frames.Put(f)
+	f, in := takeFrame(), pages.Address(s.In)
 	f.Slots[0] = in + uintptr(front(s))
 	for i, mark := range s.Marks[:state.Slots] {
 		f.Slots[1+i] = in + uintptr(mark)
 	}
 	lendBuffers(s, f.Buffers[:c.buffers])
 	c.aim(f, c.entries[state.Index], s.In[s.Cursor:stop], s.Out)
-	pages.Call(c.pages, c.start, f)
+	pages.Call(c.pages, c.start, &f.Frame)
 	s.Cursor, s.Out = int(f.In-in), s.Out[:f.Out-pages.Address(s.Out)]
+	if f.Logged == 0 {
+		defer frames.Put(f)
+	}
 	return c.leave(f, s)
 }
 
 // RunWhole appends to out the output for a whole input, both of which must be on the heap. It reports false if that
-// needs Go for anything but writing, and the host has then noticed nothing. It may use the stage's memory.
+// needs a stream, and the host has then noticed nothing. It uses the stage's memory. If a function fails, the stage has
+// the error, and must be reset.
 func (c *Code) RunWhole(f *Frame, s *core.Stage, spec *core.Spec, text, out []byte) ([]byte, bool) {
 	if c.entries[0].Offset == 0 {
 		return nil, false
@@ -43,11 +48,12 @@ func (c *Code) RunWhole(f *Frame, s *core.Stage, spec *core.Spec, text, out []by
 	}
 	f.Slots[0] = pages.Address(text)
 	c.aim(f, c.entries[0], text, out)
-	pages.Call(c.pages, c.start, f)
+	pages.Call(c.pages, c.start, &f.Frame)
 	out = out[:f.Out-pages.Address(out)]
-	if f.Reason != native.EndOfInput || c.settled[f.State] {
+	if f.Reason != native.EndOfInput || c.settled[f.State] && f.Logged == 0 {
 		return out, f.Reason == native.EndOfInput
 	}
+	s.Rewind()
 	s.Spec, s.In, s.Cursor, s.Out = spec, text, len(text), out
 	for i := c.buffers; i < len(s.Buffers); i++ {
 		s.Buffers[i].Empty()
@@ -55,29 +61,37 @@ func (c *Code) RunWhole(f *Frame, s *core.Stage, spec *core.Spec, text, out []by
 	ok := c.finish(f, s)
 	out = s.Out
 	s.Spec, s.In, s.Out = nil, nil, nil
-	if !ok {
-		s.Reset(nil)
-	}
 	return out, ok
 }
 
-// finish writes what the end of the input decides, if the host cannot notice that.
+// finish replays the log, and writes what the end of the input decides. Once it has begun, there is no way back.
 func (c *Code) finish(f *Frame, s *core.Stage) bool {
-	end := c.program.Graph.End(c.leave(f, s))
-	if end == sst.Reject || s.Busy() {
+	end := c.program.Graph.End(c.program.States[f.State].Source)
+	observable := func(op core.Op) bool { return core.Definitions[op.Kind].Observable }
+	if end == sst.Reject || f.Unseen && (f.Logged > 0 || slices.ContainsFunc(end.Ops, observable)) {
 		return false
 	}
-	for i := range end.Ops {
-		if core.Definitions[end.Ops[i].Kind].Observable {
-			return false
-		}
+	c.leave(f, s)
+	catchUp(s)
+	if s.Err == nil && len(end.Ops) > 0 {
+		s.Apply(&end.Update, 0)
+		catchUp(s)
 	}
-	return s.Apply(&end.Update, 0)
+	return true
+}
+
+// catchUp grows the output until all that is decided fits.
+func catchUp(s *core.Stage) {
+	for s.Busy() {
+		s.Out = slices.Grow(s.Out, len(s.Out)+1)
+		s.CatchUp()
+	}
 }
 
 // aim gives the code its input, and the spare capacity of out. See Note [The contract with generated code] in package native.
 func (c *Code) aim(f *Frame, entry native.Entry, input, out []byte) {
 	f.Code, f.Data, f.Entry, f.State = c.pages.Text, c.pages.Data, c.pages.Text+uintptr(entry.Offset), uintptr(entry.State)
+	f.Logged = 0
 	f.In, f.InEnd = pages.Address(input), pages.Address(input)+uintptr(len(input))
 	f.Out, f.OutLimit = pages.Address(out)+uintptr(len(out)), pages.Address(out)+uintptr(cap(out)-len(input)-core.Slack)
 }
@@ -96,8 +110,17 @@ func (c *Code) leave(f *Frame, s *core.Stage) *sst.State {
 	if c.buffers > 0 {
 		reclaimBuffers(s.Buffers, f.Buffers[:c.buffers])
 	}
+	var echo []byte
 	if state.Deferred {
-		s.Write(s.In[f.Slots[0]-in : front(s)])
+		echo = s.In[f.Slots[0]-in : front(s)]
+	}
+	if f.Logged > 0 {
+		r := &f.replay
+		r.Stage, r.Entries, r.Last = s, f.Log[:f.Logged/native.LogEntrySize], echo
+		r.In, r.Out = in, pages.Address(s.Out)
+		r.Run()
+	} else if len(echo) > 0 {
+		s.Write(echo)
 	}
 	return state.Source
 }

@@ -46,7 +46,13 @@ func (l *lines) Next() (out []byte, hungry bool, err error) {
 	l.dropGiven()
 	for work := 0; work < core.ReadSize && err == nil; {
 		if l.line == nil && l.shortcut != nil && l.presets == nil {
-			work += l.runShortLines()
+			done, failed := l.runShortLines()
+			work += done
+			if failed != nil {
+				l.beginLine()
+				err = l.endLine(failed)
+				continue
+			}
 		}
 		if l.line == nil && !l.beginLine() {
 			hungry = !l.ending
@@ -91,9 +97,14 @@ func (l *lines) checkHeld(n int) error {
 	return nil
 }
 
-// runShortLines does whole lines until one needs a stream, or there is a round's worth of output. It returns the work done.
-func (l *lines) runShortLines() int {
-	c := l.shortcut.Take()
+// runShortLines does whole lines until one needs a stream, or there is a round's worth of output. It returns the work done,
+// and the error of a function that has failed on the next line.
+func (l *lines) runShortLines() (work int, failed error) {
+	var collect func(core.Match)
+	if l.listener != nil {
+		collect = l.collect
+	}
+	c := l.shortcut.Take(collect)
 	rest, out, searched := l.in[l.start:], l.out, l.searched-l.start
 	for ok := true; ok && len(out)-len(l.out) < core.ReadSize; {
 		end := bytes.IndexByte(rest[searched:], '\n')
@@ -101,24 +112,30 @@ func (l *lines) runShortLines() int {
 			break
 		}
 		end += searched
+		start := len(out)
 		if end > 0 && rest[end-1] == '\r' {
 			// For the while, the carriage return is the newline.
 			rest[end-1] = '\n'
-			start := len(out)
 			out, ok = c.AppendInPlace(out, rest[:end])
 			out, rest[end-1] = withCarriageReturns(out, start), '\r'
 		} else {
 			out, ok = c.AppendInPlace(out, rest[:end+1])
 		}
+		if c.Failed() {
+			out, ok = out[:start], false
+		}
+		if ok && len(l.matches) > 0 {
+			l.line = rest[:end+1]
+			l.reportMatches()
+			l.line, l.matches = nil, l.matches[:0]
+		}
 		if ok {
-			rest, searched, l.done = rest[end+1:], 0, l.done+1
+			rest, searched, l.done, l.offset = rest[end+1:], 0, l.done+1, l.offset+int64(end+1)
 		}
 	}
-	c.Release()
 	start, work := len(l.in)-len(rest), len(out)-len(l.out)
-	l.offset += int64(start - l.start)
 	l.start, l.searched, l.out, l.decided = start, start+searched, out, len(out)
-	return work
+	return work, c.Release()
 }
 
 func (l *lines) beginLine() bool {

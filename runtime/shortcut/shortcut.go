@@ -2,14 +2,18 @@
 //
 // Setting a stream up takes longer than native code takes for a record such as a line of a log. So the record is first
 // tried with one call for each stage. That has no effect outside its own memory: if the code needs Go for anything,
-// be it room, a function or an error, the attempt is dropped and a stream does the record from its start.
+// be it room, a missing state or a rejection, the attempt is dropped and a stream does the record from its start.
+// The host's functions and labels wait in the log, until the last stage has matched and nothing can be dropped any more.
 package shortcut
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
+	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/runtime/jit"
 	"github.com/kxrun/kx/runtime/tier"
 )
@@ -26,11 +30,13 @@ const (
 type Path struct {
 	stages []stage
 	stats  *config.Stats
+	config *config.Config
 }
 
 type stage struct {
 	*tier.Engine
-	opening []byte // what is written before any input
+	opening   []byte // what is written before any input
+	callsHost bool
 }
 
 // New returns nil unless all the engines are fit for a shortcut.
@@ -38,7 +44,7 @@ func New(engines []*tier.Engine, c *config.Config) *Path {
 	if c.Labels && len(engines) > 1 {
 		return nil // a later stage has to count what it reads for every line
 	}
-	p := &Path{stats: c.Stats}
+	p := &Path{stats: c.Stats, config: c}
 	for _, e := range engines {
 		var opening []byte
 		for _, op := range e.Graph.Begin.Ops {
@@ -50,23 +56,24 @@ func New(engines []*tier.Engine, c *config.Config) *Path {
 		if e.Kind != config.Native || c.Limits.Buffer < mostHeld || len(opening) > Longest {
 			return nil
 		}
-		p.stages = append(p.stages, stage{e, opening})
+		callsHost := slices.ContainsFunc(e.Spec.FuncNames, func(name string) bool { return funcs.Find(name, c) == nil })
+		p.stages = append(p.stages, stage{e, opening, callsHost})
 	}
 	return p
 }
 
-// Append appends the output for src to dst. If it fails, it returns dst.
-func (p *Path) Append(dst, src []byte) ([]byte, bool) {
+// Append appends the output for src to dst, and tells the listener, which may be nil, of its matches.
+// If the attempt is dropped, it returns dst. The error is that of a function.
+func (p *Path) Append(dst, src []byte, listener func(core.Match)) (_ []byte, ok bool, err error) {
 	if len(src) > Longest {
-		return dst, false
+		return dst, false, nil
 	}
-	t := p.Take()
+	t := p.Take(listener)
 	out, ok := t.appendCopy(dst, t.texts[1][:copy(t.texts[1], src)])
 	if p.stats != nil {
 		p.stats.OutputBytes.Add(int64(len(out) - len(dst)))
 	}
-	t.Release()
-	return out, ok
+	return out, ok, t.Release()
 }
 
 // Trial is the memory for attempts. Nothing in it is shown to a caller but the output.
@@ -81,24 +88,40 @@ type Trial struct {
 var trials = sync.Pool{New: func() any {
 	return &Trial{
 		texts:  [2][]byte{make([]byte, textSize), make([]byte, textSize)},
-		memory: core.Stage{Budget: &core.Budget{Limit: mostHeld}},
+		memory: core.Stage{Budget: new(core.Budget)},
 	}
 }}
 
 // Take lends the memory for attempts, until its Release.
-func (p *Path) Take() *Trial {
+func (p *Path) Take(listener func(core.Match)) *Trial {
 	t := trials.Get().(*Trial)
-	t.path = p
+	t.path, t.memory.Budget.Limit = p, p.config.Limits.Buffer
+	if p.config.Labels {
+		t.memory.KleenexListen(listener)
+	}
+	// Line mode knows the line and the column.
+	t.memory.Uncounted = p.config.Lines != "" && len(p.stages) == 1
 	return t
 }
 
-// Release gives the memory back.
-func (t *Trial) Release() {
+// Failed reports whether a function has failed in the last attempt, which was not dropped. No other may follow.
+func (t *Trial) Failed() bool { return t.memory.Err != nil }
+
+// Release gives the memory back, and returns the error of an attempt that has failed.
+func (t *Trial) Release() (err error) {
+	if t.Failed() {
+		err = fault.FromStream(t.memory.Err, t.memory.Budget.Limit)
+		t.memory.Reset(nil)
+	}
+	if t.path.config.Labels {
+		t.memory.KleenexListen(nil)
+	}
 	if stats := t.path.stats; stats != nil {
 		stats.NativeBytes.Add(t.read)
 	}
 	t.path, t.read = nil, 0
 	trials.Put(t)
+	return err
 }
 
 // appendCopy appends the output for a whole input, which must be on the heap. If it fails, it returns dst.
@@ -125,11 +148,13 @@ func (t *Trial) run(dst, text []byte) ([]byte, bool) {
 		if i+1 < len(stages) {
 			out = t.texts[i&1][:0]
 		}
+		t.frame.Unseen = s.callsHost && i+1 < len(stages)
 		if len(s.opening) > 0 {
 			out = append(out, s.opening...)
 		}
 		out, ok := s.Code().RunWhole(&t.frame, &t.memory, &s.Spec, text, out)
-		if !ok {
+		if !ok || t.Failed() && i+1 < len(stages) {
+			t.memory.Reset(nil)
 			return dst, false
 		}
 		text, read = out, read+len(text)

@@ -11,6 +11,7 @@ import (
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/runtime/tier"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
@@ -91,6 +92,7 @@ func (s *Stage) Sizes() Sizes {
 func (p *Program) WriteAssembly(w io.Writer) error {
 	set := amd64.ForThisProcessor(p.config.Tuning).InstructionSet
 	for i, s := range p.Stages {
+		s.lowered.Keeps = funcs.Keeps(s.graph.Funcs, p.config)
 		listing, err := amd64.Listing(s.lowered, set, p.config.Limits.Code/len(p.Stages))
 		if err != nil {
 			return fmt.Errorf("stage %d (%s): %w", i+1, s.Name(), err)

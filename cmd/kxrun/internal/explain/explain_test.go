@@ -62,9 +62,10 @@ func TestGrowingRegisterIsNotBlamedOnTheCapture(t *testing.T) {
 
 func TestWhatIsSlow(t *testing.T) {
 	assert.Empty(t, findings(t, testkit.Read(t, "programs", "html_escape.kex"), Slow))
+	assert.Empty(t, findings(t, `main := ($upper(/[a-z]/) | /./)*`, Slow))
 	for src, want := range map[string]string{
 		"main := (word | window | /./)*\nword := ~/xyz/\nwindow := ~/a[ab]{25}c/": "in rule window, the SST has more than",
-		`main := ($upper(/[a-z]/) | /./)*`:                                        "each call of a function leaves machine code",
+		`main := ($upper($json(/[a-z]/)) | /./)*`:                                 "each call leaves machine code",
 		`main := (~/a/ "x" /b/)* /c/ | ~/(ab)*d/`:                                 "copied through a buffer",
 		`main := (r@/a/ !r)* /b/ | ~/a*c/`:                                        "register actions pile up",
 	} {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/sst"
@@ -230,27 +231,33 @@ func (s *Stage) culprit(states []*sst.State) fst.ID {
 // detours reports the first step of each kind that does more than write the output.
 func (s *Stage) detours() []Finding {
 	kinds := []struct {
-		matches       func(core.Op) bool
+		matches       func(op core.Op, later []core.Op) bool
 		message, hint string
 	}{
 		{
-			func(op core.Op) bool { return op.Kind == core.PutSpan && op.Dst != core.Out },
+			func(op core.Op, later []core.Op) bool {
+				isArgument := slices.ContainsFunc(later, func(call core.Op) bool { return call.Kind == core.Apply && call.Dst == op.Dst })
+				return op.Kind == core.PutSpan && op.Dst != core.Out && !isArgument
+			},
 			"pending text has too many pieces to stay in place, so it is copied through a buffer", "",
 		},
 		{
-			func(op core.Op) bool { return op.Kind == core.Record },
+			func(op core.Op, _ []core.Op) bool { return op.Kind == core.Record },
 			"register actions pile up undecided, and are recorded and replayed outside machine code",
 			"let the input decide between the alternatives before they set registers",
 		},
 		{
-			func(op core.Op) bool { return op.Kind == core.Apply },
-			"each call of a function leaves machine code", "",
+			func(op core.Op, later []core.Op) bool {
+				return op.Kind == core.Apply && (len(later) == 0 || !native.CanLog(op, later[0]))
+			},
+			"each call leaves machine code, as its result goes to a register or to another call",
+			"write the result straight to the output",
 		},
 	}
 	steps := slices.Concat(s.steps...)
 	var findings []Finding
 	for _, kind := range kinds {
-		if i := slices.IndexFunc(steps, func(st step) bool { return slices.ContainsFunc(st.Ops, kind.matches) }); i >= 0 {
+		if i := slices.IndexFunc(steps, func(st step) bool { return st.has(kind.matches) }); i >= 0 {
 			findings = append(findings, s.finding(Slow, s.readers(steps[i])[0], kind.message+s.example(steps[i]), kind.hint))
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
 )
@@ -37,6 +38,16 @@ func stepsOf(g *sst.Graph) [][]step {
 
 func (s step) does(t *sst.Transition) bool {
 	return s.To == t.To && slices.Equal(s.Ops, t.Ops) && slices.Equal(s.Marks, t.Marks)
+}
+
+// has reports whether one of the step's operations matches, given those after it.
+func (s step) has(matches func(op core.Op, later []core.Op) bool) bool {
+	for i, op := range s.Ops {
+		if matches(op, s.Ops[i+1:]) {
+			return true
+		}
+	}
+	return false
 }
 
 // sample returns one of the step's bytes, as readable as can be.
