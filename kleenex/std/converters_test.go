@@ -26,8 +26,9 @@ func convert(name, input string) (string, error) {
 		p = kleenex.MustCompile(fmt.Sprintf(`import "std/%s" start: %[1]s`, name))
 		converters.Store(name, p)
 	}
-	out, err := p.(*kleenex.Program).Append(nil, []byte(input))
-	return string(out), err
+	var out strings.Builder
+	err := p.(*kleenex.Program).Transform(strings.NewReader(input), &out)
+	return out.String(), err
 }
 
 // converts holds a converter to pairs of input and output. In the output, ' stands for ", and the last newline is left out.
@@ -62,6 +63,10 @@ func TestCSV(t *testing.T) {
 		"\ufeffsep=;\r\na;b\r\n1;2\r\n":   ab,
 		"\"sep=,\",\na,b\n1,2\n":          ab,
 		"sep=|\na|b\n1|2\n":               ab,
+		"SEP=;\na;b\n1;2\n":               ab,
+		"a|\"b\"\n1|2\n":                  ab,
+		"in|out,b\n1|2,3\n":               `{'in|out':'1|2','b':'3'}`,
+		"a,b\n1,\"x\ry\"\n":               `{'a':'1','b':'x\ry'}`,
 		"sep=\t\na\tb\n1\t2\n":            ab,
 		"a, \"b\"\n \"1\" ,  \"2\"  \n":   ab,
 		"sep=;\na,x;b\n1,5;2\n":           `{'a,x':'1,5','b':'2'}`,
@@ -78,7 +83,9 @@ func TestCSV(t *testing.T) {
 		"a,b\r\n1,2\r\n\"x\"y,2\n": `^3:4: .*follows a closing quote`,
 		"a;b,c\n":                  `^1:4: .*mixes commas, semicolons`,
 		"Stock, in all\ta\n":       `^1:14: .*sep=`,
-		"Stock list\n\na,b\n1,2\n": `^3:2: .*title above the header`,
+		"Stock list\n\na,b\n1,2\n": `^3:2: .*above the header`,
+		"# From\n# To\na,b\n1,2\n": `^3:2: .*comment above the header`,
+		"a,b\r1,2\r3,\"x\r":        `^3:3: .*never closed`,
 		"sep=:\na:b\n":             `^1:5: .*sep= must`,
 		"a,b\n1,2\n1,caf\xe9 x\n":  `^3:7: .*_utf8`,
 	})
@@ -122,8 +129,14 @@ func TestAccessLogs(t *testing.T) {
 	})
 	refuses(t, "clf2json", map[string]string{
 		"h - -" + request + "\n#Software: Some Server 10.0\n": `^2:\d+: .*no \[time\]`,
-		"h - -" + request + ` "-" "cut sh` + "\n":             `^1:\d+: .*_quoted`,
-		`h - - [t] "r" OK 5`:                                  `_status`,
+		"h - -" + request + ` "-" "cut sh` + "\n":             `^1:\d+: .*cut short`,
+		"h - -" + request + ` "-" "cut sh`:                    `^1:\d+: .*cut short`,
+		"h - - [t] \"r\" 200\n":                               `^1:18: .*cut short`,
+		"h - - [01/M\n":                                       `^1:12: .*cut short`,
+		`h - - [t] "a"b" 200 5`:                               `^1:14: .*closing quote`,
+		"two words\n":                                         `no \[time\]`,
+		"{}\n":                                                `no \[time\]`,
+		`h - - [t] "r" OK 5`:                                  `status of three digits`,
 	})
 }
 
@@ -157,7 +170,10 @@ func TestSQL(t *testing.T) {
 	refuses(t, "json2sql", map[string]string{
 		"{\"a\":1}\n{\"a\":\n{\"b\":1}}": `^3:1: .*flatten`,
 		`{"a":"\u0000"}`:                 `cannot hold`,
-		`{"a":"\ud83d!"}`:                `^1:13: `,
+		`{"a":"\ud83d!"}`:                `^1:7: .*half of a surrogate`,
+		`{"a":"\ude00"}`:                 `^1:7: .*half of a surrogate`,
+		`[{"a":1}, ]`:                    `^1:11: .*no comma`,
+		`{"a":1,}`:                       `^1:8: .*no comma`,
 		`[{}]`:                           `empty object`,
 	})
 	got, _ = convert("json2sql", `{"a":1} {"b":2,"c":[]}`)
@@ -186,14 +202,14 @@ func TestThousands(t *testing.T) {
 		"2025-03-01", "2025/3/1", "2025.03.01", "2025-03", "2025-W09-1", "01-03-2025", "1/3/2025", "01.03.2025", "03/2025",
 		"01/Mar/2025:13:55:36 +1000", "1-Mar-2025", "March 1st, 2025", "Sep. 1 2025", "Mon, 3 Mar 2025 13:55:36 -1000",
 		"Mon Mar  3 13:55:36 UTC 2025", "2025-03-01T13:55:36.123456+1245", "2025-03-01 13:55:36,1234", "1 MAR 2025",
-		"3.14159", "(.12345)", ".12345", "1/10000", "1.5e1000",
+		"3.14159", "(.12345)", ".12345", "1/10000", "1.5e1000", "192.0.2.1:8080",
 	} {
 		cases[kept+" 1234"] = kept + " 1,234"
 	}
 	converts(t, "thousands", cases)
 }
 
-// Whatever a converter accepts becomes JSON without a repeated key.
+// Whatever a converter writes is JSON without a repeated key, even before a rejection.
 func TestJSONIsValid(t *testing.T) {
 	for name, pieces := range map[string][]string{
 		"csv2json": {"a", "2", "a_2", ",", ",,,,,,,", ";", "\t", "\"", "\"\"", " ", "\n", "\r", "\\", "\x00", "é", "\xe9", "sep=,\n"},
@@ -205,7 +221,6 @@ func TestJSONIsValid(t *testing.T) {
 			out, err := convert(name, strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 1, 12).Draw(t, "pieces"), ""))
 			if err != nil {
 				require.ErrorAs(t, err, new(*kleenex.RejectError))
-				return
 			}
 			for line := range strings.Lines(out) {
 				accepted++
