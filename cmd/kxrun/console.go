@@ -30,6 +30,36 @@ func (c *console) warn(place, text, hint string) {
 	c.note(p.paint(bold, place+":") + " " + p.paint(yellow, "warning:") + " " + text + p.hint(hint))
 }
 
+// endingLines lets the message of a failure start a line of its own, where the output stops within a line of the
+// same terminal.
+func (c *console) endingLines(t transform) transform {
+	_, showsMessages := terminal(c.stderr)
+	return func(r io.Reader, w io.Writer) error {
+		_, showsOutput := terminal(w)
+		if !showsMessages || !showsOutput {
+			return t(r, w)
+		}
+		out := &lineTracker{w: w}
+		err := t(r, out)
+		if err != nil && out.isWithinLine {
+			fmt.Fprintln(c.stderr)
+		}
+		return err
+	}
+}
+
+type lineTracker struct {
+	w            io.Writer
+	isWithinLine bool
+}
+
+func (t *lineTracker) Write(p []byte) (int, error) {
+	if len(p) > 0 {
+		t.isWithinLine = p[len(p)-1] != '\n'
+	}
+	return t.w.Write(p)
+}
+
 // terminal returns the descriptor of w, if it is a terminal that takes control sequences.
 func terminal(w io.Writer) (int, bool) {
 	file, ok := w.(*os.File)

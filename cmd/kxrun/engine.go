@@ -179,7 +179,7 @@ func (f *engineFlags) run(j *job, flt filter) error {
 	if f.matches != "" {
 		err = f.runReporting(j, flt)
 	} else {
-		err = j.run(flt.Transform)
+		err = j.run(j.con.endingLines(flt.Transform))
 	}
 	elapsed := time.Since(start)
 	if isClosedPipe(err) {
@@ -187,6 +187,10 @@ func (f *engineFlags) run(j *job, flt filter) error {
 	}
 	if n := f.stats.RejectedLines.Load(); n > 0 {
 		j.reportRejectedLines(n, f.onReject)
+	}
+	if err == nil && f.onReject == kleenex.SkipLine && j.bytesRead.Load() > 0 && f.stats.OutputBytes.Load() == 0 {
+		j.con.warn("--on-reject", "no line gave any output",
+			"each line is a whole input here: run a program that needs earlier lines, such as a header, without --on-reject")
 	}
 	if f.showStats {
 		printStats(j.con.stderr, flt.Info(), &f.stats, j.bytesRead.Load(), elapsed)

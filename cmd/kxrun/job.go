@@ -187,7 +187,7 @@ func (j *job) withInput(file entry, w io.Writer, do func(*input) error) error {
 	defer in.close()
 	err = j.addLayers(in)
 	if err == nil {
-		j.watchForCRLF(in)
+		j.watchLineEnds(in)
 		err = do(in)
 	}
 	if errors.Is(err, errBinary) {

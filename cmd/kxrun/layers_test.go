@@ -1,11 +1,13 @@
 package main
 
 import (
+	"archive/tar"
 	"bytes"
 	"compress/gzip"
 	"io"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"testing/iotest"
 
 	"github.com/klauspost/compress/zstd"
@@ -68,6 +70,19 @@ func TestInPlaceKeepsTheCompressionOrRefuses(t *testing.T) {
 	assert.Equal(t, gzipped("")[:2], files["a.gz"][:2])
 	assert.Equal(t, zstdPacked("a")[:4], files["a.zst"][:4])
 	assert.Equal(t, outcome{stdout: "a#a#"}, invoke("", "-z", "-e", copyAll, "a.gz", "a.zst"))
+}
+
+func TestInPlaceLeavesAPackedArchiveWhole(t *testing.T) {
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	require.NoError(t, w.AddFS(fstest.MapFS{"a.txt": {Data: []byte("cat")}}))
+	require.NoError(t, w.Close())
+	files := map[string]string{"a.tgz": gzipped(archive.String())}
+	inFolder(t, files)
+	got := invoke("", "replace", "-z", "-i", "cat", "mouse", "a.tgz")
+	assert.Equal(t, exitTrouble, got.status)
+	assert.Contains(t, got.stderr, "a.tgz: this is a tar archive")
+	assert.Equal(t, files, folder(t))
 }
 
 func TestKeepEncoding(t *testing.T) {

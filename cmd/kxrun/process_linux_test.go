@@ -163,6 +163,14 @@ func TestColourFollowsTheTerminalAndNoColor(t *testing.T) {
 	assert.NotContains(t, shown(), "\x1b")
 }
 
+func TestARejectionStartsALineOfItsOwnOnATerminal(t *testing.T) {
+	tty, screen := openTerminal(t)
+	run([]string{"-e", numbers}, strings.NewReader("12x"), tty, tty)
+	line, err := screen.ReadString('\n')
+	require.NoError(t, err)
+	assert.Equal(t, "12\r\n", line)
+}
+
 func TestProgressIsShownForFilesOnATerminal(t *testing.T) {
 	tty, _ := openTerminal(t)
 	inFolder(t, map[string]string{"file": "a"})

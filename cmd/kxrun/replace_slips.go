@@ -27,9 +27,9 @@ func (j *job) warnOfPairs(pairs []kleenex.Pair, byLine bool) {
 		if err != nil {
 			continue
 		}
-		warnOfGroups(j.con, re, pair.Template)
-		if !byLine && !mentions(re, '\r') && hasPart(re, isDollar) {
-			j.anchors.missCRLF.Store(true)
+		warnOfGroups(j.con, re, pair)
+		if !byLine {
+			j.anchors.atLineEnds = append(j.anchors.atLineEnds, lineEndSlips(re, pair.Pattern)...)
 		}
 		if !mentions(re, '\ufeff') && hasPart(re, isCaret) {
 			j.anchors.missBOM = func() bool { return true }
@@ -40,6 +40,25 @@ func (j *job) warnOfPairs(pairs []kleenex.Pair, byLine bool) {
 			warnOfLoser(j.con, pairs, loser, byLine)
 		}
 	}
+}
+
+// lineEndSlips is silent where the pattern names a line end itself, as \r?$ and \n+$ do.
+func lineEndSlips(re *syntax.Regexp, pattern string) []lineEndSlip {
+	var slips []lineEndSlip
+	if !mentions(re, '\r') && hasPart(re, isDollar) {
+		slips = append(slips, dollarBeforeCR)
+	}
+	if mentions(re, '\n') {
+		return slips
+	}
+	if hasPart(re, isDollarOfInput) {
+		slips = append(slips, dollarOfInput)
+	}
+	// The parser does not tell ^ from \A.
+	if !strings.Contains(pattern, `\A`) && !mentions(re, '\ufeff') && hasPart(re, isStartOfInput) {
+		slips = append(slips, caretOfInput)
+	}
+	return slips
 }
 
 func warnOfLoser(con *console, pairs []kleenex.Pair, loser shadow.Loser, byLine bool) {
@@ -79,8 +98,12 @@ func warnOfEscapes(con *console, pair kleenex.Pair) {
 	}
 }
 
-func warnOfGroups(con *console, re *syntax.Regexp, template string) {
+func warnOfGroups(con *console, re *syntax.Regexp, pair kleenex.Pair) {
+	template := pair.Template
 	place := "template " + quoted(template)
+	if re.MaxCap() == 0 && strings.Contains(pair.Pattern, `\(`) && strings.Contains(template, `\1`) {
+		con.warn(place, `\1 is plain text, and \( matches a parenthesis`, "write (x) for a group, and $1 for what it matched")
+	}
 	if name, ok := missingGroup(re, template); ok {
 		con.warn(place, fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
 			"write ${1}x for group 1 and an x, and $$ for a dollar sign")
@@ -114,13 +137,15 @@ func hasPart(re *syntax.Regexp, is func(*syntax.Regexp) bool) bool {
 	return is(re) || slices.ContainsFunc(re.Sub, func(sub *syntax.Regexp) bool { return hasPart(sub, is) })
 }
 
-func isCaret(re *syntax.Regexp) bool {
-	return re.Op == syntax.OpBeginLine || re.Op == syntax.OpBeginText
+func isStartOfInput(re *syntax.Regexp) bool { return re.Op == syntax.OpBeginText }
+
+func isCaret(re *syntax.Regexp) bool { return re.Op == syntax.OpBeginLine || isStartOfInput(re) }
+
+func isDollarOfInput(re *syntax.Regexp) bool {
+	return re.Op == syntax.OpEndText && re.Flags&syntax.WasDollar != 0
 }
 
-func isDollar(re *syntax.Regexp) bool {
-	return re.Op == syntax.OpEndLine || re.Op == syntax.OpEndText && re.Flags&syntax.WasDollar != 0
-}
+func isDollar(re *syntax.Regexp) bool { return re.Op == syntax.OpEndLine || isDollarOfInput(re) }
 
 // mentions reports whether a pattern names a character outside a class, which shows that its writer expects it.
 func mentions(re *syntax.Regexp, char rune) bool {

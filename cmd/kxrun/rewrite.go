@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/maphash"
@@ -24,6 +25,7 @@ func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (mayDiffer bool,
 			return false, err
 		}
 		layers, w = append(layers, packer), packer
+		in.watch(refuseTar())
 	}
 	keepsEncoding := in.decoder == nil || j.keepEncoding || j.textOnly
 	if in.decoder != nil && keepsEncoding {
@@ -55,6 +57,20 @@ func (j *job) rewrite(t namedTransform, in *input, w io.Writer) (mayDiffer bool,
 		}
 	}
 	return true, nil
+}
+
+// refuseTar guards a packed archive, whose headers give the size of each file and would no longer fit.
+func refuseTar() watcher {
+	const magic, magicEnd = "ustar", 262
+	var head []byte
+	return func(piece []byte, _ bool) error {
+		head = append(head, piece[:min(len(piece), magicEnd-len(head))]...)
+		if len(head) == magicEnd && bytes.HasSuffix(head, []byte(magic)) && bytes.IndexByte(head, 0) >= 0 {
+			return withHint(errors.New("this is a tar archive, which an edit would damage, so it is left as it is"),
+				`unpack it with "tar -xf", and edit the folder with -r`)
+		}
+		return nil
+	}
 }
 
 // wouldEmpty is the error for a file of which nothing would be left, which mostly means that the program is wrong.

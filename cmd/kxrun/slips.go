@@ -28,31 +28,65 @@ func (j *job) warnOfPrograms() {
 	}
 }
 
-// anchorSlips says which anchors of a program fail on files as Windows saves them. Each draws one warning in a run,
-// and only once an input shows that it matters.
+// anchorSlips says which anchors of a program would miss what their writer expects. Each kind draws one warning in a
+// run, and only once an input shows that it matters.
 type anchorSlips struct {
-	missCRLF atomic.Bool // cleared by the warning
-	missBOM  func() bool // may be nil
-	bomOnce  sync.Once
+	atLineEnds []lineEndSlip
+	hasWarned  atomic.Bool // of one of those
+	missBOM    func() bool // may be nil
+	bomOnce    sync.Once
 }
 
-func (j *job) watchForCRLF(in *input) {
-	if !j.anchors.missCRLF.Load() {
+// lineEndSlip is a way in which an anchor misses a line end.
+type lineEndSlip struct {
+	showsIn    func(text []byte) bool // it may look at two bytes in a row, and no more
+	text, hint string
+}
+
+var (
+	dollarBeforeCR = lineEndSlip{
+		func(text []byte) bool { return bytes.Contains(text, []byte("\r\n")) },
+		"the input has Windows line ends (CRLF), and $ does not match before the carriage return",
+		"--lines hides the line ends from the pattern, and keeps them in the output",
+	}
+	dollarOfInput = lineEndSlip{
+		func(text []byte) bool { return bytes.IndexByte(text, '\n') >= 0 },
+		"$ matches at the very end of the input, not at the end of a line",
+		`for each line, as in sed, pass --lines; for the end of the input, write \z`,
+	}
+	caretOfInput = lineEndSlip{
+		func(text []byte) bool { return bytes.IndexByte(text[:len(text)-1], '\n') >= 0 },
+		"^ matches at the start of the input, not at the start of each line",
+		`for each line, as in sed, pass --lines; for the start of the input, write \A`,
+	}
+)
+
+func (j *job) watchLineEnds(in *input) {
+	if len(j.anchors.atLineEnds) == 0 {
 		return
 	}
-	afterCR := false
+	var seam [2]byte // the last byte of one piece, and the first of the next
 	in.watch(func(piece []byte, _ bool) error {
-		if len(piece) == 0 || !j.anchors.missCRLF.Load() {
+		if len(piece) == 0 || j.anchors.hasWarned.Load() {
 			return nil
 		}
-		found := afterCR && piece[0] == '\n' || bytes.Contains(piece, []byte("\r\n"))
-		afterCR = piece[len(piece)-1] == '\r'
-		if found && j.anchors.missCRLF.Swap(false) {
-			j.con.warn(in.name, "the input has Windows line ends (CRLF), and $ does not match before the carriage return",
-				"--lines hides the line ends from the pattern, and keeps them in the output")
+		seam[1] = piece[0]
+		for _, slip := range j.anchors.atLineEnds {
+			if slip.showsIn(seam[:]) || slip.showsIn(piece) {
+				j.warnOfLineEnd(in, slip)
+				break
+			}
 		}
+		seam[0] = piece[len(piece)-1]
 		return nil
 	})
+}
+
+func (j *job) warnOfLineEnd(in *input, slip lineEndSlip) {
+	isFirst := j.anchors.hasWarned.CompareAndSwap(false, true)
+	if isFirst {
+		j.con.warn(in.name, slip.text, slip.hint)
+	}
 }
 
 func (j *job) warnOfBOM(in *input) {

@@ -23,6 +23,9 @@ func TestSlipsDrawAWarningAndKeepTheOutput(t *testing.T) {
 		{"ab", `\2`, `write \$2 for group 2`, []string{"replace", "(a)(b)", `\2`}},
 		{"a\na\r\na\r\n", "b\na\r\na\r\n", `CRLF.*\n.*--lines`, []string{"replace", "(?m)a$", "b"}},
 		{"a\r\n", "a\r\n", `CRLF.*\n.*--lines`, []string{"replace", "a$", "b"}},
+		{"a\n", "a\n", `very end of the input.*\n.*--lines`, []string{"replace", "a$", "b"}},
+		{"a\na\na", "b\na\na", `start of the input.*\n.*--lines`, []string{"replace", "^a", "b"}},
+		{"a", "a", `\\\( matches a parenthesis\n.*\$1`, []string{"replace", `\(a\)`, `\1`}},
 		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"replace", "--lines", "^a", "b"}},
 		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"-e", `main := (~/^a/ "b" | /./)*`}},
 	} {
@@ -49,6 +52,24 @@ func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
 	} {
 		assert.Empty(t, invoke(utf8BOM+"a\r\n", args...).stderr, args)
 	}
+	for _, pattern := range []string{`\Aa`, `a\z`, `(?m)^a$`, `\n+$`, `[^a]\$`} {
+		assert.Empty(t, invoke("a\na\n", "replace", pattern, "").stderr, pattern)
+	}
+}
+
+func TestAMissingProgramDrawsAHint(t *testing.T) {
+	for name, hint := range map[string]string{
+		"csv2json": `"std/csv2json"`, "csv2json.kex": `"std/csv2json"`, "s/a/b/g": "kxrun replace --lines", "s|a|b|": "kxrun replace --lines",
+	} {
+		assert.Contains(t, invoke("", name).stderr, hint)
+	}
+	assert.NotContains(t, invoke("", "s/p.kex").stderr, "hint")
+}
+
+func TestOnRejectSaysWhyAProgramForWholeFilesWritesNothing(t *testing.T) {
+	assert.Regexp(t, `no line gave any output\n.*header`, invoke("a,b\n1,2\n", "--on-reject=skip", "std/csv2json").stderr)
+	assert.Empty(t, invoke("", "--on-reject=skip", "std/csv2json").stderr)
+	assert.Empty(t, invoke("a\n", "--lines", "-e", `main := ~/.*/`).stderr)
 }
 
 func TestAProgramAsInputDrawsAWarning(t *testing.T) {

@@ -82,6 +82,14 @@ func explainMissing(cmd *cobra.Command, name string, err error) error {
 	if strings.Contains(name, ":=") {
 		return withHint(err, "to give the program itself, put -e before it")
 	}
+	if len(name) > 1 && name[0] == 's' && strings.Contains("/|#,", name[1:2]) && strings.Count(name, name[1:2]) == 3 {
+		return withHint(err, `for sed's s/PATTERN/TEMPLATE/g, write "kxrun replace --lines PATTERN TEMPLATE"`)
+	}
+	stock := "std/" + strings.TrimSuffix(name, ".kex")
+	_, missing := stockSource(stock, err)
+	if missing == nil {
+		return withHint(err, fmt.Sprintf("did you mean the stock program %q?", stock))
+	}
 	cmd.SuggestionsMinimumDistance = 2
 	if similar := cmd.SuggestionsFor(name); len(similar) > 0 && name != "" {
 		return withHint(err, fmt.Sprintf("did you mean %q?", cmd.CommandPath()+" "+similar[0]))
