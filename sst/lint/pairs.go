@@ -1,0 +1,124 @@
+package lint
+
+import (
+	"fmt"
+	"regexp"
+	"regexp/syntax"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/kxrun/kx/sst/lint/internal/shadow"
+	"github.com/kxrun/kx/sst/replace"
+)
+
+// PairWarning is about the pattern or the template of a pair.
+type PairWarning struct {
+	Pair          int // its index
+	InTemplate    bool
+	Message, Hint string
+}
+
+// Place names the pattern or the template, and quotes it.
+func (w PairWarning) Place(pairs []replace.Pair) string {
+	if w.InTemplate {
+		return "template " + asTyped(pairs[w.Pair].Template)
+	}
+	return "pattern " + asTyped(pairs[w.Pair].Pattern)
+}
+
+// Pairs finds what is legal in the pairs of a replacement, but silently does something other than it seems to.
+// It passes over a pattern that is not valid.
+func Pairs(pairs []replace.Pair, byLine bool) []PairWarning {
+	var warnings []PairWarning
+	patterns := make([]string, len(pairs))
+	for i, pair := range pairs {
+		warn := func(message, hint string) { warnings = append(warnings, PairWarning{i, true, message, hint}) }
+		warnOfEscapes(pair, warn)
+		if pair.Literal {
+			patterns[i] = regexp.QuoteMeta(pair.Pattern)
+			continue
+		}
+		patterns[i] = pair.Pattern
+		if re, err := syntax.Parse(pair.Pattern, syntax.Perl); err == nil {
+			warnOfGroups(re, pair, warn)
+		}
+	}
+	if len(pairs) > 1 || byLine {
+		for _, loser := range shadow.Find(patterns, byLine) {
+			message, hint := whyItLoses(pairs, loser, byLine)
+			warnings = append(warnings, PairWarning{loser.Index, false, message, hint})
+		}
+	}
+	return warnings
+}
+
+func whyItLoses(pairs []replace.Pair, loser shadow.Loser, byLine bool) (message, hint string) {
+	const remedy = "at one place the earliest pair wins, not the longest: put this pair first"
+	switch {
+	case loser.Winner >= 0:
+		return "it can never win, since " + asTyped(pairs[loser.Winner].Pattern) + " matches wherever it does", remedy
+	case loser.Winner == shadow.Several:
+		return "it can never win, since an earlier pattern matches wherever it does", remedy
+	case byLine:
+		return "it can never match within a line", "--lines hides the line ends: write $ for one, or leave --lines out"
+	}
+	return "it can never match", ""
+}
+
+// asTyped quotes a text, and leaves its backslashes as they were typed, where it can.
+func asTyped(text string) string {
+	if strconv.CanBackquote(text) {
+		return `"` + text + `"`
+	}
+	return strconv.Quote(text)
+}
+
+// warnOfEscapes is silent if the pattern looks for a backslash itself, as in an edit of source code.
+func warnOfEscapes(pair replace.Pair, warn func(message, hint string)) {
+	if strings.Contains(pair.Pattern, `\\`) || pair.Literal && strings.Contains(pair.Pattern, `\`) {
+		return
+	}
+	for _, escape := range [][2]string{{`\n`, "a newline"}, {`\t`, "a tab"}, {`\r`, "a carriage return"}} {
+		if strings.Contains(strings.ReplaceAll(pair.Template, `\\`, ""), escape[0]) {
+			warn(escape[0]+" is a backslash and a letter, not "+escape[1],
+				"templates have no escapes: let the shell make "+escape[1]+", as with $'"+escape[0]+"'")
+			return
+		}
+	}
+}
+
+func warnOfGroups(re *syntax.Regexp, pair replace.Pair, warn func(message, hint string)) {
+	template := pair.Template
+	if re.MaxCap() == 0 && strings.Contains(pair.Pattern, `\(`) && strings.Contains(template, `\1`) {
+		warn(`\1 is plain text, and \( matches a parenthesis`, "write (x) for a group, and $1 for what it matched")
+	}
+	if name, ok := missingGroup(re, template); ok {
+		warn(fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
+			"write ${1}x for group 1 and an x, and $$ for a dollar sign")
+	}
+	for group := 1; group <= min(re.MaxCap(), 9); group++ {
+		if n := strconv.Itoa(group); strings.Contains(template, `\`+n) {
+			warn(`\`+n+" is plain text", "write $"+n+" for group "+n)
+			return
+		}
+	}
+}
+
+// missingGroup finds a reference that Go's regexp expands to nothing, such as $1x for ${1}x.
+func missingGroup(re *syntax.Regexp, template string) (string, bool) {
+	groups := re.CapNames()
+	for i := range len(groups) {
+		groups = append(groups, strconv.Itoa(i))
+	}
+	for _, text := range strings.Split(strings.ReplaceAll(template, "$$", " "), "$")[1:] {
+		text, braced := strings.CutPrefix(text, "{")
+		rest := strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '_' })
+		name := text[:len(text)-len(rest)]
+		if name != "" && (!braced || strings.HasPrefix(rest, "}")) && !slices.Contains(groups, name) {
+			return name, true
+		}
+	}
+	return "", false
+}
