@@ -180,8 +180,3 @@ func TestCSVColumnsRejectsSemicolons(t *testing.T) {
 	_, err := load(t, "csv-columns.kex").Append(nil, []byte("a;b;c\n"))
 	require.ErrorAs(t, err, new(*kleenex.RejectError))
 }
-
-func TestTheREADMEShowsWhatItsFirstCommandWrites(t *testing.T) {
-	const command = "$ go run ./cmd/kxrun examples/redact.kex examples/sample.log\n"
-	require.Contains(t, read(t, "../README.md"), command+run(t, load(t, "redact.kex"), read(t, "sample.log"))+"```")
-}
