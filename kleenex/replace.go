@@ -1,6 +1,8 @@
 package kleenex
 
 import (
+	"slices"
+
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/sst/replace"
 )
@@ -36,5 +38,5 @@ func Replace(pairs []Pair, opts ...Option) *Program {
 	if err != nil {
 		return failed(err)
 	}
-	return Compile(src, opts...)
+	return Compile(src, append(slices.Clip(opts), func(c *config.Config) { c.ChopsLines = c.Lines != "" })...)
 }

@@ -2,12 +2,14 @@ package kleenex_test
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/testkit"
 	"github.com/kxrun/kx/kleenex"
 )
@@ -51,4 +53,65 @@ func TestRandomProgramsTreatLinesAlikeWithAndWithoutNativeCode(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, string(want), string(got))
 	})
+}
+
+// The small inputs of a test are enough for batches only if their code is compiled at once.
+var withBatches = tuned(config.Tuning{Eager: true})
+
+func TestRandomProgramsTreatLinesAlikeInBatches(t *testing.T) {
+	samples := rapid.OneOf(testkit.Samples(testkit.Realistic(testkit.Core), 8), testkit.Samples(testkit.Programs(testkit.All), 8))
+	testkit.Check(t, checks(100), func(t *rapid.T) {
+		sample := samples.Draw(t, "sample")
+		// Few random programs take a newline as their last byte, unless they are made to.
+		src := sample.Program
+		if !strings.Contains(src, "start:") && rapid.Bool().Draw(t, "wrapped") {
+			src = "start: wrapped\n" + src + "\nwrapped := main /\\n/"
+		}
+		lines := kleenex.WithLines(kleenex.PassLine)
+		slow := kleenex.Compile(src, lines, kleenex.WithEngine(kleenex.EngineInterp))
+		strict := kleenex.Compile(src, kleenex.WithLines(kleenex.FailLine), kleenex.WithEngine(kleenex.EngineInterp))
+		var good, all []byte
+		for _, trial := range sample.Trials {
+			for line := range strings.Lines(string(trial.Input) + "\n") {
+				all = append(all, line...)
+				if _, err := strict.Append(nil, []byte(line)); err == nil {
+					good = append(good, line...)
+				}
+			}
+		}
+		input := slices.Concat(bytes.Repeat(good, 5000/(len(good)+1)+1), all, good)
+		want, err := slow.Append(nil, input)
+		require.NoError(t, err)
+		got, err := kleenex.Compile(src, lines, withBatches).Append(nil, input)
+		require.NoError(t, err)
+		require.Equal(t, string(want), string(got))
+	})
+}
+
+func TestBatchesKeepLinesApart(t *testing.T) {
+	const copies = 3000
+	for _, c := range []struct{ src, lines, want string }{
+		{`main := "<" !r r@/\w*/ !r ">" /\n/`, "a\n\nb\n", "<a>\n<>\n<b>\n"},
+		{`main := (~/\Aa|b\n\z|c\nd/ "x" | /./)*`, "aa\nbb\nc\nd\n", "xa\nbxc\nd\n"},
+		{`main := $upper(/.*/) "."`, "a\n", "A\n."},
+	} {
+		got, err := kleenex.Compile(c.src, kleenex.WithLines(kleenex.FailLine), withBatches).Append(nil, []byte(strings.Repeat(c.lines, copies)))
+		require.NoError(t, err)
+		require.Equal(t, strings.Repeat(c.want, copies), string(got), c.src)
+	}
+	pairs := []kleenex.Pair{{Pattern: `^a|\s+$|^$`, Template: "x"}}
+	input := strings.Repeat("aa \n\nb\n", copies) + "b \r\nb "
+	got, err := kleenex.Replace(pairs, kleenex.WithLines(kleenex.FailLine), withBatches).Append(nil, []byte(input))
+	require.NoError(t, err)
+	require.Equal(t, strings.Repeat("xax\nx\nb\n", copies)+"bx\r\nbx", string(got))
+}
+
+func TestARejectionAfterBatchesHasItsPlace(t *testing.T) {
+	p := kleenex.Compile(`main := (/a/ | $fail(/b/))* /\n/`, kleenex.WithLines(kleenex.FailLine), withBatches)
+	good := strings.Repeat("aa\n", 20000)
+	for _, bad := range []string{"ab\n", "ac\n"} {
+		got, err := p.Append(nil, []byte(good+bad+good))
+		require.ErrorContains(t, err, "20001:2: input rejected at byte 60001")
+		require.Equal(t, good, string(got))
+	}
 }

@@ -68,10 +68,14 @@ func Load(ctx context.Context, stages []*fst.Transducer, c *config.Config) (*Pro
 		engines[i] = e
 	}
 	p, err := NewProgram(c, stages, func() []core.Stream { return openStages(engines, c) }, func() Info { return describe(engines, c) })
-	if err == nil {
-		p.shortcut = shortcut.New(engines, c)
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	p.shortcut = shortcut.New(engines, c)
+	if p.shortcut != nil && c.Lines != "" {
+		p.shortcut.LoopOverLines(stages[len(stages)-1])
+	}
+	return p, nil
 }
 
 // NewProgram returns a program whose stages come from open.

@@ -25,6 +25,8 @@ type Config struct {
 	// UncountedLines is for a caller that can read its input again, since counting can take a tenth of the time.
 	// A rejection in the input itself may then have no Line and Column.
 	UncountedLines bool
+	// ChopsLines promises, in line mode, that there are two stages, and that the first only drops the newline.
+	ChopsLines bool
 
 	Fallback Fallback
 }

@@ -38,6 +38,9 @@ type lines struct {
 	decided int // the rest of out is the running line's
 	given   int // of out, by the last call of Next
 
+	nextBatch int64 // the offset up to which lines are run one by one
+	pause     int64 // what the next failure of a batch adds to that
+
 	listener, collect func(core.Match)
 	matches           []core.Match // of the running line
 }
@@ -106,7 +109,16 @@ func (l *lines) runShortLines() (work int, failed error) {
 	}
 	c := l.shortcut.Take(collect)
 	rest, out, searched := l.in[l.start:], l.out, l.searched-l.start
+	takesLines, done := c.TakesLines(), l.done
 	for ok := true; ok && len(out)-len(l.out) < core.ReadSize; {
+		if takesLines && searched == 0 && l.offset >= l.nextBatch {
+			var length int
+			out, length = l.runBatch(c, out, rest)
+			rest = rest[length:]
+			if length > 0 {
+				continue
+			}
+		}
 		end := bytes.IndexByte(rest[searched:], '\n')
 		if end < 0 {
 			break
@@ -135,6 +147,7 @@ func (l *lines) runShortLines() (work int, failed error) {
 	}
 	start, work := len(l.in)-len(rest), len(out)-len(l.out)
 	l.start, l.searched, l.out, l.decided = start, start+searched, out, len(out)
+	l.shortcut.CountLines(l.done - done)
 	return work, c.Release()
 }
 

@@ -31,6 +31,7 @@ type Path struct {
 	stages []stage
 	stats  *config.Stats
 	config *config.Config
+	loop   *lineLoop // or nil
 }
 
 type stage struct {
