@@ -73,6 +73,8 @@ func TestCompileErrors(t *testing.T) {
 		`main := /a*?b/`:                     "1:10: a repetition in a grammar cannot be lazy",
 		`main := /a\b/`:                      "1:11: a grammar cannot look behind",
 		`main := /abc/<1>`:                   "a grammar cannot match approximately",
+		`import "std/net" main := 1`:         "1:1: a grammar cannot import files",
+		`main := #x(/a/)`:                    "a grammar has no labels",
 		`main := other`:                      "other",
 	} {
 		g := peg.Compile(src)

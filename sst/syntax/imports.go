@@ -46,7 +46,7 @@ const standardPrefix = "std/"
 
 // atImport tells an import from a rule that is named "import".
 func (p *parser) atImport() bool {
-	if p.mode != kleenexMode || p.nameAt(p.pos) != "import" {
+	if p.nameAt(p.pos) != "import" {
 		return false
 	}
 	i := p.afterSpace(p.pos + len("import"))
@@ -56,6 +56,10 @@ func (p *parser) atImport() bool {
 
 func (p *parser) importLine() {
 	start := p.pos
+	if p.mode == pegMode {
+		p.fail(start, start+len("import"), "a grammar cannot import files", "copy the rules that it needs")
+		return
+	}
 	p.token("import")
 	name := p.nameAt(p.pos)
 	p.token(name)

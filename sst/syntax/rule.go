@@ -8,7 +8,7 @@ import (
 
 // header parses the imports and the pipeline.
 func (p *parser) header() {
-	for p.endToken(); p.atImport(); {
+	for p.endToken(); !p.failed && p.atImport(); {
 		p.importLine()
 	}
 	if p.atPipeline() {

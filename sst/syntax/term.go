@@ -137,6 +137,8 @@ func (p *parser) termHint() string {
 		return `write "text" for output and /regex/ for input`
 	case b == '#' && p.mode == kleenexMode && p.nameAt(p.pos+1) != "":
 		return "a label is written as #name(term), and a comment starts with //"
+	case b == '#' && p.nameAt(p.pos+1) != "":
+		return "a grammar has no labels, and a comment starts with //"
 	case b == '#':
 		return "a comment starts with //"
 	case b == '.' || b == '\\':
