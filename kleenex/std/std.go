@@ -14,9 +14,7 @@ import (
 	"strings"
 )
 
-// The pattern takes in sub-folders, and so this package's Go files too; only .kex files are offered.
-//
-//go:embed *
+//go:embed *.kex */*.kex
 var files embed.FS
 
 const extension = ".kex"
