@@ -71,7 +71,7 @@ func (s *Stage) evaluate(op *Op) bool {
 	case Note:
 		s.notes = append(s.notes, s.SpotAt(s.Place(op.A)))
 	case Report:
-		s.report(op.A)
+		s.report(op.A, s.takeNote().Offset)
 	default:
 		s.Err = fmt.Errorf("operation %d has no evaluator", op.Kind)
 	}

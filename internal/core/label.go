@@ -45,11 +45,11 @@ func (s *Stage) takeNote() Spot {
 	return last
 }
 
-func (s *Stage) report(label int32) {
-	end, start := s.takeNote(), s.takeNote()
+func (s *Stage) report(label int32, end int64) {
+	start := s.takeNote()
 	s.Fuel -= StepFuel
 	if s.listener != nil {
-		s.listener(Match{s.Spec.Labels[label], s.Spec.Number, s.earlier + start.Offset, s.earlier + end.Offset, start.Line, start.Column})
+		s.listener(Match{s.Spec.Labels[label], s.Spec.Number, s.earlier + start.Offset, s.earlier + end, start.Line, start.Column})
 	}
 }
 

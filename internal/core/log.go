@@ -32,32 +32,39 @@ type Replay struct {
 // Run reports whether it got to the end. If not, the stage is busy, and its next round goes on with it.
 func (r *Replay) Run() bool {
 	s, cursor := r.Stage, r.Stage.Cursor
-	s.pending = nil
-	ok := true
-	for ok && len(r.Entries) > 0 {
-		e := &r.Entries[0]
+	entries, ok := r.Entries, true
+	for ok && len(entries) > 0 {
+		e, done := &entries[0], 1
 		s.Cursor = int(e.At - r.In)
 		switch kind := OpKind(e.Kind); {
+		case kind == Note && len(entries) > 1 && OpKind(entries[1].Kind) == Report:
+			// The end of a label needs no line and column.
+			s.report(entries[1].A, s.Offset())
+			done = 2
+		case kind == Note:
+			s.notes = append(s.notes, s.SpotAt(s.Cursor))
 		case kind != Apply:
-			r.Entries = r.Entries[1:]
-			op := Op{Kind: kind, Dst: Out, A: e.A}
-			ok = s.evaluate(&op)
+			ok = s.evaluate(&Op{Kind: kind, Dst: Out, A: e.A})
 		case r.moved && e.From > r.Out:
-			ok = r.copyBack(int(e.From - r.Out))
+			ok, done = r.copyBack(int(e.From-r.Out)), 0
 		default:
-			r.Entries = r.Entries[1:]
 			ok = r.call(e)
 		}
+		entries = entries[done:]
 	}
+	r.Entries, s.pending = entries, nil
 	if s.Err == nil {
 		s.Cursor = cursor
-		if !ok || !r.copyBack(len(r.rest)) {
+		if !ok || r.moved && !r.copyBack(len(r.rest)) {
 			s.pending = r
 			return false
 		}
-		ok = s.Write(r.Last)
+		ok = len(r.Last) == 0 || s.Write(r.Last)
 	}
-	r.Stage, r.Last, r.moved, r.rest, r.surplus = nil, nil, false, nil, Buffer{}
+	r.Stage, r.Last = nil, nil
+	if r.moved {
+		r.moved, r.rest, r.surplus = false, nil, Buffer{}
+	}
 	if r.Done != nil {
 		r.Done()
 	}

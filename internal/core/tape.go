@@ -61,7 +61,7 @@ func (s *Stage) play(op *Op) bool {
 			s.notes = append(s.notes, Spot{number(0), number(1), number(2)})
 			tape = tape[spotSize:]
 		case kind == TapeReport:
-			s.report(int32(a))
+			s.report(int32(a), s.takeNote().Offset)
 		case kind == TapePush:
 			depth++
 		case kind == TapePop:

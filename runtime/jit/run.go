@@ -66,6 +66,11 @@ func (c *Code) RunWhole(f *Frame, s *core.Stage, spec *core.Spec, text, out []by
 
 // finish replays the log, and writes what the end of the input decides. Once it has begun, there is no way back.
 func (c *Code) finish(f *Frame, s *core.Stage) bool {
+	if c.settled[f.State] && !f.Unseen {
+		f.replayLog(s, nil)
+		catchUp(s)
+		return true
+	}
 	end := c.program.Graph.End(c.program.States[f.State].Source)
 	observable := func(op core.Op) bool { return core.Definitions[op.Kind].Observable }
 	if end == sst.Reject || f.Unseen && (f.Logged > 0 || slices.ContainsFunc(end.Ops, observable)) {
@@ -115,14 +120,19 @@ func (c *Code) leave(f *Frame, s *core.Stage) *sst.State {
 		echo = s.In[f.Slots[0]-in : front(s)]
 	}
 	if f.Logged > 0 {
-		r := &f.replay
-		r.Stage, r.Entries, r.Last = s, f.Log[:f.Logged/native.LogEntrySize], echo
-		r.In, r.Out = in, pages.Address(s.Out)
-		r.Run()
+		f.replayLog(s, echo)
 	} else if len(echo) > 0 {
 		s.Write(echo)
 	}
 	return state.Source
+}
+
+// replayLog carries out the log, and then writes last.
+func (f *Frame) replayLog(s *core.Stage, last []byte) {
+	r := &f.replay
+	r.Stage, r.Entries, r.Last = s, f.Log[:f.Logged/native.LogEntrySize], last
+	r.In, r.Out = pages.Address(s.In), pages.Address(s.Out)
+	r.Run()
 }
 
 // front is codegen.State.Front at run time.
