@@ -169,6 +169,8 @@ func (c *compiler) emit(step native.Step) {
 		c.append(s)
 	case native.CheckLog:
 		c.checkLog(s)
+	case native.CheckKept:
+		c.checkKept(s)
 	case native.Call:
 		c.call(s)
 	case native.Operate:

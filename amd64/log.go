@@ -6,6 +6,7 @@ import (
 
 	"github.com/kxrun/kx/codegen"
 	"github.com/kxrun/kx/codegen/native"
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/core"
 )
 
@@ -34,7 +35,7 @@ func (c *compiler) note(op *codegen.Op, _ operand) { c.log(core.Note, core.Curso
 func (c *compiler) report(op *codegen.Op, _ operand) { c.log(core.Report, op.A, codegen.AtCursor(0)) }
 
 func (c *compiler) call(s native.Call) {
-	start, done := fill, c.newLabel()
+	start := fill
 	c.op(x86.AMOVQ, out, start)
 	c.append(s.Argument)
 	log := func() {
@@ -46,23 +47,37 @@ func (c *compiler) call(s native.Call) {
 		log()
 		return
 	}
-	// AX moves over the bytes that the function keeps, a vector at a time.
 	c.op(x86.AMOVQ, start, ax)
-	top := c.here()
+	c.passOver(s.Keeps, out, func(done label) {
+		log()
+		c.jump(obj.AJMP, done)
+	})
+}
+
+func (c *compiler) checkKept(s native.CheckKept) {
+	changes := c.exit(native.NeedsGo)
+	c.loadPlace(s.From, ax)
+	c.loadPlace(s.To, fill)
+	c.passOver(s.Keeps, fill, func(label) { c.jump(obj.AJMP, changes) })
+}
+
+// passOver moves AX to end, a vector at a time. If a byte on the way is not in the set, it goes to the code that
+// otherwise emits, out of line.
+func (c *compiler) passOver(set byteset.Set, end operand, otherwise func(done label)) {
+	top, done := c.here(), c.newLabel()
 	c.op(x86.AVMOVDQU, ax.at(0), ymm(0))
-	inverted := c.classify(s.Keeps.Not(), ymm(0), ymm(1))
+	inverted := c.classify(set.Not(), ymm(0), ymm(1))
 	c.op(x86.AVPMOVMSKB, ymm(1), cx)
 	if inverted {
 		c.op(x86.ANOTL, cx)
 	}
 	c.op(x86.ATZCNTL, cx, cx)
 	c.op(x86.AADDQ, cx, ax)
-	c.op(x86.ACMPQ, ax, out)
+	c.op(x86.ACMPQ, ax, end)
 	c.jump(x86.AJCS, c.later(func() {
 		c.op(x86.ACMPL, cx, imm(vectorSize))
 		c.jump(x86.AJEQ, top)
-		log()
-		c.jump(obj.AJMP, done)
+		otherwise(done)
 	}))
 	c.bind(done)
 }

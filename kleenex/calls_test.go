@@ -20,6 +20,8 @@ func TestCallsThatArePutOffChangeNothing(t *testing.T) {
 		`main := (` + word + ` | /./)*`,
 		`main := (` + word + ` | $fail(/!/) | $json(/[^a-z!\n]+/) | /\n/)*`,
 		`main := ($f((/[a-z]/ "-")+) | /[^a-z?]/)*`,
+		`main := (r@("<" $json("=" $upper(/[^ \n]+/)) $unjson(/ ?/ "\\n")) !r !r | /./)*`,
+		`main := (r@($json(/[^ \n]+/ "-") ">") !r $lower(!r) | /./)*`,
 		`main := (/[a-z]{3}/ $f(/[a-z]/) | /./)*`,
 		"start: first >> last\nfirst := ($upper(/a+/) | /./)*\nlast := ($f(/[a-z]+/) | /[^?]/)*",
 	}

@@ -18,7 +18,7 @@ const (
 
 // takes reports whether the code can do an action.
 func (p *planner) takes(a *codegen.Action) bool {
-	a = writeArgumentsInPlace(a)
+	a, _ = p.withCheapCalls(a)
 	written, variable := 0, 0
 	for i := range a.Ops {
 		op := &a.Ops[i]
@@ -53,7 +53,10 @@ func (p *planner) useBuffer(n int32) { p.Buffers = max(p.Buffers, int(n)+1) }
 
 // act plans an action, up to the move of the cursor.
 func (p *planner) act(a *codegen.Action) {
-	a = writeArgumentsInPlace(a)
+	a, checks := p.withCheapCalls(a)
+	for _, check := range checks {
+		p.add(check)
+	}
 	if len(a.Ops) > 0 {
 		p.checkRoom(a)
 	}

@@ -41,39 +41,75 @@ type (
 		Keeps    byteset.Set // empty if there is to be no such test
 		Offset   int32       // of the cursor at the time, if the action is a run
 	}
+	// CheckKept exits unless a span holds only bytes that a function keeps as they are.
+	CheckKept struct {
+		isStep
+		From, To codegen.Place
+		Keeps    byteset.Set
+	}
 )
 
-// CanLog reports whether an operation is a call whose result the next one moves to the output. Go does other calls at once.
+// CanLog reports whether an operation is a call whose result the next one moves to the output.
 func CanLog(op, next core.Op) bool {
 	return op.Kind == core.Apply && next == core.Op{Kind: core.Move, Dst: core.Out, A: op.Dst}
 }
 
-// isCall reports whether an operation is an Apply on the output, as writeArgumentsInPlace makes them.
+// isCall reports whether an operation is an Apply on the output, as withCheapCalls makes them.
 func isCall(op *codegen.Op) bool { return op.Kind == core.Apply && op.Dst == core.Out }
 
-// writeArgumentsInPlace returns an action in which each call whose result goes straight to the output has its argument
-// written there. So `b0 += in[s1:p]; b0 = f0(b0); out += take b0` becomes `out += in[s1:p]; out = f0(out)`, and the B of
-// the Apply says how many of the operations before it make the argument.
-func writeArgumentsInPlace(a *codegen.Action) *codegen.Action {
+// withCheapCalls returns an action without the calls that would need Go at once, as far as it can.
+//
+// A call whose result goes straight to the output has its argument written there. So `b0 += in[s1:p]; b0 = f0(b0);
+// out += take b0` becomes `out += in[s1:p]; out = f0(out)`, and the B of the Apply says how many of the operations
+// before it make the argument. Any other call is left out if checks can tell beforehand that it would change nothing.
+func (p *planner) withCheapCalls(a *codegen.Action) (_ *codegen.Action, checks []CheckKept) {
 	if !slices.ContainsFunc(a.Ops, func(op codegen.Op) bool { return op.Kind == core.Apply }) {
-		return a
+		return a, nil
 	}
-	inPlace := *a
-	inPlace.Ops = nil
+	cheap := *a
+	cheap.Ops = nil
 	for i := 0; i < len(a.Ops); i++ {
 		op := a.Ops[i]
-		if i+1 < len(a.Ops) && CanLog(op.Op, a.Ops[i+1].Op) {
+		switch {
+		case i+1 < len(a.Ops) && CanLog(op.Op, a.Ops[i+1].Op):
 			i++
 			var argument []codegen.Op
 			if op.B != core.FreshBuffer {
 				argument = append(argument, a.Ops[i])
 			}
-			inPlace.Ops, argument = divertPuts(inPlace.Ops, op.Dst, argument)
-			inPlace.Ops, op.Dst, op.B = append(inPlace.Ops, argument...), core.Out, int32(len(argument))
+			cheap.Ops, argument = divertPuts(cheap.Ops, op.Dst, argument)
+			cheap.Ops, op.Dst, op.B = append(cheap.Ops, argument...), core.Out, int32(len(argument))
+		case op.Kind == core.Apply && op.B == core.FreshBuffer:
+			_, argument := divertPuts(slices.Clone(cheap.Ops), op.Dst, nil)
+			if more, ok := checksOf(argument, p.keeps(op.A)); ok {
+				checks = append(checks, more...)
+				continue
+			}
 		}
-		inPlace.Ops = append(inPlace.Ops, op)
+		cheap.Ops = append(cheap.Ops, op)
 	}
-	return &inPlace
+	return &cheap, checks
+}
+
+// keeps returns the bytes that a function leaves alone, or none if the code has no vectors to test for them.
+func (p *planner) keeps(function int32) byteset.Set {
+	if p.target.Lane == 0 || p.program.Keeps == nil {
+		return byteset.Set{}
+	}
+	return p.program.Keeps[function]
+}
+
+// checksOf returns a check for each span of an argument. It fails if they could never all pass.
+func checksOf(argument []codegen.Op, keeps byteset.Set) (checks []CheckKept, ok bool) {
+	for _, put := range argument {
+		if !byteset.Of([]byte(put.Text)...).Minus(keeps).Empty() {
+			return nil, false
+		}
+		if put.Kind == core.PutSpan {
+			checks = append(checks, CheckKept{From: put.From, To: put.To, Keeps: keeps})
+		}
+	}
+	return checks, !keeps.Empty()
 }
 
 // divertPuts takes those to a buffer out of the puts that the operations end with, and adds them to an argument.
@@ -97,9 +133,6 @@ func divertPuts(ops []codegen.Op, buffer int32, argument []codegen.Op) (left, _ 
 // call plans the last of the operations, which is a call, with its argument.
 func (p *planner) call(ops []codegen.Op, length int32) {
 	last := len(ops) - 1
-	step := Call{Argument: Append{Dst: core.Out, Parts: p.parts(ops[:last])}, Function: ops[last].A, Offset: length - 1}
-	if p.target.Lane > 0 && p.program.Keeps != nil {
-		step.Keeps = p.program.Keeps[step.Function]
-	}
-	p.add(step)
+	argument, function := Append{Dst: core.Out, Parts: p.parts(ops[:last])}, ops[last].A
+	p.add(Call{Argument: argument, Function: function, Keeps: p.keeps(function), Offset: length - 1})
 }

@@ -65,7 +65,7 @@ func TestWhatIsSlow(t *testing.T) {
 	assert.Empty(t, findings(t, `main := ($upper(/[a-z]/) | /./)*`, Slow))
 	for src, want := range map[string]string{
 		"main := (word | window | /./)*\nword := ~/xyz/\nwindow := ~/a[ab]{25}c/": "in rule window, the SST has more than",
-		`main := ($upper($json(/[a-z]/)) | /./)*`:                                 "each call leaves machine code",
+		`main := ($upper($json(/[a-z]/)) | /./)*`:                                 "a call that changes its text leaves machine code",
 		`main := (~/a/ "x" /b/)* /c/ | ~/(ab)*d/`:                                 "copied through a buffer",
 		`main := (r@/a/ !r)* /b/ | ~/a*c/`:                                        "register actions pile up",
 	} {

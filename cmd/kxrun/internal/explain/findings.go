@@ -250,7 +250,7 @@ func (s *Stage) detours() []Finding {
 			func(op core.Op, later []core.Op) bool {
 				return op.Kind == core.Apply && (len(later) == 0 || !native.CanLog(op, later[0]))
 			},
-			"each call leaves machine code, as its result goes to a register or to another call",
+			"a call that changes its text leaves machine code, as its result goes to a register or to another call",
 			"write the result straight to the output",
 		},
 	}
