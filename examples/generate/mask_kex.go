@@ -932,7 +932,7 @@ func (s *kxmask_Stage) evaluate(op *kxmask_Op) bool {
 	case kxmask_Note:
 		s.notes = append(s.notes, s.SpotAt(s.Place(op.A)))
 	case kxmask_Report:
-		s.report(op.A)
+		s.report(op.A, s.takeNote().Offset)
 	default:
 		s.Err = fmt.Errorf("operation %d has no evaluator", op.Kind)
 	}
@@ -1261,11 +1261,11 @@ func (s *kxmask_Stage) takeNote() kxmask_Spot {
 	return last
 }
 
-func (s *kxmask_Stage) report(label int32) {
-	end, start := s.takeNote(), s.takeNote()
+func (s *kxmask_Stage) report(label int32, end int64) {
+	start := s.takeNote()
 	s.Fuel -= kxmask_StepFuel
 	if s.listener != nil {
-		s.listener(kxmask_Match{s.Spec.Labels[label], s.Spec.Number, s.earlier + start.Offset, s.earlier + end.Offset, start.Line, start.Column})
+		s.listener(kxmask_Match{s.Spec.Labels[label], s.Spec.Number, s.earlier + start.Offset, s.earlier + end, start.Line, start.Column})
 	}
 }
 
@@ -2069,7 +2069,7 @@ func (s *kxmask_Stage) play(op *kxmask_Op) bool {
 			s.notes = append(s.notes, kxmask_Spot{number(0), number(1), number(2)})
 			tape = tape[kxmask_spotSize:]
 		case kind == kxmask_TapeReport:
-			s.report(int32(a))
+			s.report(int32(a), s.takeNote().Offset)
 		case kind == kxmask_TapePush:
 			depth++
 		case kind == kxmask_TapePop:
