@@ -119,6 +119,23 @@ func TestGuessesThatFailLeaveNoTrace(t *testing.T) {
 	}
 }
 
+// Small pieces never make a stream take its large window.
+func TestHeldTextOnManyCoresInPiecesOfFullSize(t *testing.T) {
+	input := []byte(strings.Repeat("name,some text\n", 100_000))
+	for _, src := range []string{
+		`main := h@line (!h line)*  line := /[^\n]*\n/`,
+		`main := (new@/[^\n]*\n/ !old [old <- new])*`,
+		`main := (~/text\nother/ | /./)*`,
+		`import "std/csv2json" start: csv2json`,
+	} {
+		want, err := kleenex.Compile(src).Append(nil, input)
+		require.NoError(t, err)
+		var got yielding
+		require.NoError(t, kleenex.Compile(src, kleenex.WithWorkers(3)).Transform(bytes.NewReader(input), &got))
+		require.True(t, bytes.Equal(want, got.Bytes()), src)
+	}
+}
+
 func onCores(src string, opts ...kleenex.Option) *kleenex.Program {
 	return kleenex.Compile(src, append(opts, kleenex.WithWorkers(3), tuned(config.Tuning{PieceSize: 64}))...)
 }

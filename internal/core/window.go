@@ -103,7 +103,8 @@ func (w *Window) resize(held Held, want, limit int, preferSmall bool) {
 // as it does in a file. The system copies faster that way.
 func (w *Window) alignment(held Held, kept, room int) int {
 	const line = 64
-	start := int((w.Offset() - int64(kept)) % line)
+	// The difference is negative in a stream that has resumed, at offset 0, with input that another has read.
+	start := int((w.Offset() - int64(kept)) & (line - 1))
 	if start > room || len(held.Marks) > 0 && start > held.Marks[0] {
 		return 0
 	}
