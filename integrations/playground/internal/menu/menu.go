@@ -28,22 +28,20 @@ func Examples(recipesPage string) []Example {
 
 var tour = Example{
 	Group: "Start", Title: "A first look",
-	Summary: "Type in the program or the input. Point at any text to see what belongs to it, and drag the slider to watch the stream.",
-	Task: workbench.Task{Mode: workbench.Kleenex, Program: `// At each place, the first that fits wins.
-// /./ copies any other byte.
+	Summary: "Edit the program or the input, and the output follows. Press Play to watch the stream.",
+	Task: workbench.Task{Mode: workbench.Kleenex, Program: `// The first that fits wins.
 main := (pin | date | number | /./)*
 
-// ~ reads without writing,
-// and "…" writes without reading.
+// ~ drops, and "…" inserts.
 pin := /pin=/ ~/\d+/ "****"
 
-// y@ keeps some text, and !y writes it.
+// y@ keeps text, and !y writes it.
 date := y@/\d{4}/ ~/-/ m@/\d\d/ ~/-/
         /\d\d/ "." !m "." !y
 
-// Where the commas go is undecided
-// until the number ends.
-number := /\b\d{1,3}/ ("," /\d{3}/)+ /\b/
+// Undecided until the number ends.
+number := /\b\d{1,3}/
+          ("," /\d{3}/)+ /\b/
 `},
 	Input:  "2026-03-09 login pin=4711\n2026-03-09 sent 1234567 bytes\n2026-03-10 sent 640 bytes\n",
 	Output: "09.03.2026 login pin=****\n09.03.2026 sent 1,234,567 bytes\n10.03.2026 sent 640 bytes\n",

@@ -19,6 +19,9 @@ var (
 	link         = regexp.MustCompile(`\[([^\]]+)\]\([^)]+\)`)
 )
 
+// notARecipe starts the title of a section that holds many small examples.
+const notARecipe = "Habits"
+
 // recipes reads sections of this form, and leaves out those that the page cannot run:
 //
 //	## Title
@@ -37,7 +40,7 @@ func recipes(page string) []Example {
 		title, body, _ := strings.Cut(section, "\n\n")
 		summary, _, _ := strings.Cut(body, "\n\n")
 		example, ok := firstRun(consoleBlock.FindStringSubmatch(section))
-		if ok && !strings.HasPrefix(title, "Habits") {
+		if ok && !strings.HasPrefix(title, notARecipe) {
 			example.Group, example.Title, example.Summary = "Recipes", title, link.ReplaceAllString(summary, "$1")
 			examples = append(examples, example)
 		}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
-	"github.com/kxrun/kx/sst/lint"
 	"github.com/kxrun/kx/sst/syntax"
 	"github.com/kxrun/kx/sst/trace"
 )
@@ -19,11 +18,11 @@ func compileKleenex(t Task, o *outline) (*compiled, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := config.New(t.options()...)
-	warnings, err := lint.Check(t.Program, c, slices.Collect(maps.Keys(presets))...)
+	warnings, err := t.lint(t.options(), slices.Collect(maps.Keys(presets)))
 	if err != nil {
 		return nil, err
 	}
+	c := config.New(t.options()...)
 	tree, err := syntax.Parse(t.Program, c)
 	if err != nil {
 		return nil, err
@@ -33,11 +32,8 @@ func compileKleenex(t Task, o *outline) (*compiled, error) {
 		return nil, err
 	}
 	tr := &tracer{outline: o, tree: tree, traced: traced, presets: presets, lines: t.Lines, mentions: map[rule]place{}}
-	result := &compiled{program: kleenex.Compile(t.Program, t.options()...).WithRegisters(presets), explain: tr.explain}
-	for _, warning := range warnings {
-		result.warnings = append(result.warnings, t.locate(kleenex.Problem(warning), Warning))
-	}
-	return result, result.program.Err()
+	program := kleenex.Compile(t.Program, t.options()...).WithRegisters(presets)
+	return &compiled{program, warnings, tr.explain}, program.Err()
 }
 
 // tracer turns the trees of parts that a trace has into lists of steps.

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
+	"github.com/kxrun/kx/sst/lint"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -55,6 +57,17 @@ func (t Task) compileProblems(err error) []problem {
 		return []problem{t.locate(p, Error)}
 	}
 	return []problem{{severity: Error, message: err.Error()}}
+}
+
+// lint returns the warnings about a task's source.
+func (t Task) lint(options []kleenex.Option, presets []string) ([]problem, error) {
+	_, source := t.source()
+	found, err := lint.Check(source, config.New(options...), presets...)
+	var warnings []problem
+	for _, warning := range found {
+		warnings = append(warnings, t.locate(kleenex.Problem(warning), Warning))
+	}
+	return warnings, err
 }
 
 // boxOf returns the box that holds a file that a problem names, or "".

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/kleenex/redact"
 )
 
@@ -27,7 +28,11 @@ func compileRedact(t Task, o *outline) (*compiled, error) {
 		a.align(input, output)
 		return []*stage{&a.stage}, nil
 	}
-	return &compiled{program: r.Program(), explain: explain}, nil
+	result := &compiled{program: r.Program(), explain: explain}
+	if t.hasRules() {
+		result.warnings, err = t.lint(append(t.options(), kleenex.WithName(rulesFile)), nil)
+	}
+	return result, err
 }
 
 // aligner finds the mask of each find in the output. A Redactor reports places in the input only, but it keeps all

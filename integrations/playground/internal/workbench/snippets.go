@@ -2,7 +2,9 @@ package workbench
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -116,7 +118,11 @@ func (t Task) GoCode() string {
 		call += "\t}" + options + ")"
 	}
 	if presets, _ := t.presets(); len(presets) > 0 {
-		call += fmt.Sprintf(".WithRegisters(%#v)", presets)
+		var entries []string
+		for _, name := range slices.Sorted(maps.Keys(presets)) {
+			entries = append(entries, fmt.Sprintf("%q: %q", name, presets[name]))
+		}
+		call += ".WithRegisters(map[string]string{" + strings.Join(entries, ", ") + "})"
 	}
 	return fmt.Sprintf(goProgram, "kleenex", "p := "+call)
 }

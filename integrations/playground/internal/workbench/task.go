@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/kleenex/redact"
 )
@@ -50,8 +51,11 @@ const mostInput = 256 << 10
 
 var limits = kleenex.Limits{Source: 256 << 10, Transducer: 500_000, Buffer: 64 << 20, Output: 1 << 20}
 
+// buildLazily builds only the states that the input reaches, since the next keystroke makes another program.
+func buildLazily(c *config.Config) { c.Tuning.CompileBudget = 1 }
+
 func (t Task) options() []kleenex.Option {
-	options := []kleenex.Option{kleenex.WithLimits(limits)}
+	options := []kleenex.Option{kleenex.WithLimits(limits), buildLazily}
 	if t.Lines != "" {
 		options = append(options, kleenex.WithLines(t.Lines))
 	}
