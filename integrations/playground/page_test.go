@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	cdpbrowser "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
@@ -33,6 +34,18 @@ func TestTheOutputFollowsEachKeystroke(t *testing.T) {
 	assert.Equal(t, []string{`"dog"`, "// pets"}, p.texts("#program :is(.text, .comment)"))
 	assert.Equal(t, `kxrun -e 'main := (~/cat/ "dog" | /./)* // pets'`, p.text("#command"))
 	assert.Contains(t, p.text("#go-code"), "kleenex.Compile(`main := (~/cat/")
+
+	permission := cdpbrowser.SetPermissionParams{Permission: &cdpbrowser.PermissionDescriptor{Name: "clipboard-read"}, Setting: "granted"}
+	_, err := chromedp.CallBrowser(p.ctx, cdpbrowser.SetPermission, permission)
+	require.NoError(t, err)
+	p.click("[data-copies=command]")
+	p.waitFor(`document.querySelector("[data-copies=command]").textContent === "Copied"`)
+	assert.Equal(t, p.text("#command"), evaluate[string](p, `() => navigator.clipboard.readText()`))
+
+	p.choose("examples", "std/thousands")
+	p.choose("examples", "std/strip-ansi")
+	p.choose("examples", "Back to your last edits")
+	assert.Equal(t, "a dog", p.output())
 
 	p.press("#output textarea", "x"+kb.Backspace+kb.Backspace)
 	assert.Equal(t, "a dog", p.output(), "the output cannot be edited")
@@ -224,6 +237,8 @@ func TestARunawayGetsAMessageAndThePageLivesOn(t *testing.T) {
 	p := open(t, pageURL)
 	p.fill("program", `main := /((a{1000}){1000}){1000}/`)
 	assert.Contains(t, p.text("#task-problems"), "max-transducer")
+	p.fill("program", "main := "+strings.Repeat("(", 5000))
+	assert.Contains(t, p.text("#task-problems"), "max-nesting")
 	p.fill("program", `main := [r <- "x"] (/./ [r <- r r])* !r`)
 	assert.Contains(t, p.text("#output-problems"), "max-buffer")
 
@@ -240,6 +255,8 @@ func TestARunawayGetsAMessageAndThePageLivesOn(t *testing.T) {
 	assert.Contains(t, p.text("#task-problems"), "stopped after 10 seconds")
 	p.fill("program", `main := ~/.*/ "again"`)
 	assert.Equal(t, "again", p.output())
+	p.fill("input", strings.Repeat("long ", 1<<20))
+	assert.Contains(t, p.text("#input-problems"), "the input is longer than")
 }
 
 func TestTheKeyboardReachesEverything(t *testing.T) {
@@ -263,6 +280,7 @@ func TestTheKeyboardReachesEverything(t *testing.T) {
 func TestWideAndNarrowInLightAndDark(t *testing.T) {
 	p := open(t, pageURL)
 	p.feed("2026-03-09 login pin=4711\n2026-03-09 sent 12345")
+	p.do(chromedp.Blur(chromedp.CSS("#fed")))
 	for _, scheme := range []string{"light", "dark"} {
 		p.preferColours(scheme)
 		brightness := evaluate[[]int](p, `() => ["color", "backgroundColor"].map((name) => +getComputedStyle(document.body)[name].match(/\d+/)[0])`)

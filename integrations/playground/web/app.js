@@ -28,7 +28,7 @@ function addBox(node, options) {
   return box;
 }
 
-const form = new Form({ families: content.families, boxes, addBox, onEdit: editTask });
+const form = new Form({ families: content.families, boxes, addBox, onEdit: edit });
 const input = addBox(byId("input"), { label: "Input", placeholder: "Type or paste some input", onEdit: editInput });
 const output = addBox(byId("output"), { label: "Output" });
 const slider = new Slider(feed);
@@ -47,21 +47,21 @@ function paint(layer, marks = [], includes = () => true) {
 
 let hasRun = false;
 
-function editTask() {
+function edit() {
   byId("examples").value = "";
-  run({ abandon: true });
+  run();
 }
 
 function editInput() {
   slider.end();
-  run({ abandon: false }); // a slow compilation is still of use
+  edit();
 }
 
-function run({ abandon }) {
+function run() {
   const task = form.task;
   byId("link").hidden = true;
   hasRun = false;
-  runner.forget({ abandon });
+  runner.forget();
   point(null);
   runner.call({ call: "describe", task }, ({ marks, command, goCode }) => {
     paint("colours", marks, (name) => !isData(name));
@@ -129,7 +129,7 @@ function point(pointer) {
     for (const [name, box] of boxes) {
       const first = marks?.find((mark) => mark.box === name && mark.class === "lit");
       // Scrolling the pane that is pointed at would move its text from under the mouse.
-      if (first && pointer.box && box.node.closest("section") !== byId(pointer.box).closest("section")) box.reveal(first.start);
+      if (first && box.node.closest("section") !== byId(pointer.box)?.closest("section")) box.reveal(first.start);
     }
   };
   if (pointer && hasRun) runner.call({ call: "point", pointer }, show);
@@ -144,9 +144,12 @@ function legendEntry({ rule, class: className }) {
 // Examples, modes and links
 
 let summary = "";
-const drafts = new Map(); // what each mode held when it was left
+let opened = null; // what open has put in, to tell if it has been edited
+const drafts = new Map(); // what each mode held when it was left, and under "edits" the last work that was replaced
+const snapshot = () => ({ task: form.task, input: input.value, summary });
 
 function open(example) {
+  if (opened) keepDraft();
   form.task = example.task;
   input.value = example.input;
   output.value = "";
@@ -155,12 +158,16 @@ function open(example) {
   byId("summary").replaceChildren(...summary.split("`").map((text, i) => (i % 2 ? element("code", {}, text) : text)));
   byId("examples").value = content.examples.includes(example) ? content.examples.indexOf(example) : "";
   byId("with-input").checked = false;
+  opened = JSON.stringify(snapshot());
   slider.end();
-  run({ abandon: true });
+  run();
 }
 
 function keepDraft() {
-  drafts.set(form.task.mode, { task: form.task, input: input.value, summary });
+  drafts.set(form.task.mode, snapshot());
+  if (JSON.stringify(snapshot()) === opened) return;
+  drafts.set("edits", snapshot());
+  byId("edits").hidden = false;
 }
 
 function openLink() {
@@ -173,12 +180,8 @@ function openLink() {
 for (const [label, examples] of Map.groupBy(content.examples, (example) => example.group)) {
   byId("examples").append(element("optgroup", { label }, ...examples.map((e) => new Option(e.title, content.examples.indexOf(e)))));
 }
-byId("examples").addEventListener("change", ({ target }) => {
-  keepDraft();
-  open(content.examples[target.value]);
-});
+byId("examples").addEventListener("change", ({ target }) => open(drafts.get(target.value) ?? content.examples[target.value]));
 byId("modes").addEventListener("change", ({ target: { value: mode } }) => {
-  keepDraft();
   open(drafts.get(mode) ?? content.examples.find((example) => example.task.mode === mode));
 });
 addEventListener("hashchange", openLink);

@@ -1,5 +1,9 @@
 import { element } from "./dom.js";
 
+// Laying out a pasted file of many megabytes would freeze the page. This is above the worker's limits, so a paste that
+// is cut short gets their message.
+const mostPasted = 300_000;
+
 // A Box is a textarea with clear text, on top of layers that each hold the same text with marks of one kind. The
 // browser does all the editing, and the layers wrap exactly as the textarea does.
 export class Box {
@@ -21,6 +25,7 @@ export class Box {
 
     const area = this.#area;
     if (onEdit) {
+      area.maxLength = mostPasted;
       area.addEventListener("input", () => {
         this.#follow();
         onEdit();

@@ -1,7 +1,7 @@
 const timeLimitSeconds = 10;
 
 // A call that has become useless may still finish within this time. A new worker would have to warm up again.
-const graceMilliseconds = 1000;
+const graceMilliseconds = 1500;
 
 // A Runner talks to the worker, one call at a time. Of several calls of one kind that wait, only the last is made.
 export class Runner {
@@ -10,7 +10,7 @@ export class Runner {
   #worker = null;
   #waiting = new Map();
   #current = null; // the call under way, or the worker's start
-  #timers = [];
+  #timer = null;
 
   constructor(module, { onBusy, onFailure }) {
     this.#module = module;
@@ -23,12 +23,13 @@ export class Runner {
     this.#next();
   }
 
-  // forget drops all answers that have not yet come. With abandon, it also ends a call that takes long.
-  forget({ abandon }) {
+  // forget drops all answers that have not yet come, and ends a call that takes long.
+  forget() {
     this.#waiting.clear();
-    if (!this.#current?.request) return;
-    this.#current.onAnswer = () => {};
-    if (abandon) this.#timers.push(setTimeout(() => this.#stop(), graceMilliseconds));
+    if (!this.#current?.onAnswer) return;
+    this.#current = { forgotten: true };
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#stop(), graceMilliseconds);
   }
 
   #next() {
@@ -39,14 +40,14 @@ export class Runner {
     this.#waiting.delete(this.#current.request.call);
     this.#worker.postMessage(this.#current.request);
     const tooLong = () => this.#fail(`the run was stopped after ${timeLimitSeconds} seconds`);
-    this.#timers.push(setTimeout(tooLong, timeLimitSeconds * 1000));
+    this.#timer = setTimeout(tooLong, timeLimitSeconds * 1000);
   }
 
   #start() {
     this.#worker = new Worker("worker.js");
-    this.#current = { onAnswer() {} };
+    this.#current = {};
     this.#worker.onmessage = ({ data }) => {
-      this.#finish().onAnswer(data);
+      this.#finish().onAnswer?.(data);
       this.#next();
     };
     this.#worker.onerror = (event) => {
@@ -59,7 +60,7 @@ export class Runner {
   #finish() {
     const call = this.#current;
     this.#current = null;
-    this.#timers.splice(0).forEach(clearTimeout);
+    clearTimeout(this.#timer);
     return call;
   }
 
@@ -71,8 +72,10 @@ export class Runner {
   }
 
   #fail(message) {
-    this.#waiting.clear();
-    this.#events.onFailure(message);
+    if (!this.#current?.forgotten) {
+      this.#waiting.clear();
+      this.#events.onFailure(message);
+    }
     this.#stop();
   }
 }

@@ -40,7 +40,7 @@ func (r rulers) problems(list []problem) []Problem {
 	return problems
 }
 
-const limitHint = "the playground's limits are lower than those of kxrun and the library"
+const limitHint = "kxrun and the library can go beyond this limit"
 
 // compileProblems explains why a task cannot run.
 func (t Task) compileProblems(err error) []problem {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/kleenex/redact"
 )
@@ -46,16 +45,14 @@ type Pair struct {
 // rulesFile names a user's rules for redaction, and so their finds.
 const rulesFile = "rules.kex"
 
-// These limits are far below the library's, since the page must draw the text and a phone must hold it.
+// These limits are far below the library's, since the page must draw the text, a phone must hold it, and the stack of
+// a worker is small.
 const mostInput = 256 << 10
 
-var limits = kleenex.Limits{Source: 256 << 10, Transducer: 500_000, Buffer: 64 << 20, Output: 1 << 20}
-
-// buildLazily builds only the states that the input reaches, since the next keystroke makes another program.
-func buildLazily(c *config.Config) { c.Tuning.CompileBudget = 1 }
+var limits = kleenex.Limits{Source: 256 << 10, Nesting: 200, Transducer: 500_000, Buffer: 64 << 20, Output: 1 << 20}
 
 func (t Task) options() []kleenex.Option {
-	options := []kleenex.Option{kleenex.WithLimits(limits), buildLazily}
+	options := []kleenex.Option{kleenex.WithLimits(limits)}
 	if t.Lines != "" {
 		options = append(options, kleenex.WithLines(t.Lines))
 	}

@@ -142,7 +142,7 @@ func TestProblemsHaveTheirPlaces(t *testing.T) {
 		{program("main := \"日本\"\t名前x /a/"), "", programBox, "名前x", "not defined"},
 		{program("main := " + strings.Repeat("/a/ ", 50) + "oops /b/"), "", programBox, "oops", "not defined"},
 		{program("main := ("), "", programBox, "", "expected"},
-		{program("main := /a{9999999}/"), "", programBox, "9", "limits are lower"},
+		{program("main := /a{9999999}/"), "", programBox, "9", "beyond this limit"},
 		{program(""), "", programBox, "", "main"},
 		{program(`main := /é+\n/`), "ééx", inputBox, "x", "rejected"},
 		{program(`main := /a\n/`), "a", inputBox, "", "no newline"},
