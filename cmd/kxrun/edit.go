@@ -7,6 +7,8 @@ import (
 	"os"
 	"runtime"
 	"sync"
+
+	"github.com/kxrun/kx/cmd/kxrun/internal/atomicfile"
 )
 
 // edits reports whether each file gets its own output, as with -i and --diff.
@@ -28,7 +30,7 @@ func (j *job) runEdits(t namedTransform, w io.Writer) (exitStatus, error) {
 	if j.walker != nil {
 		workers = runtime.GOMAXPROCS(0)
 		if !j.diff {
-			workers += diskWaiters
+			workers += atomicfile.Waiters
 		}
 	}
 	status, files, changed := exitDone, 0, 0
@@ -56,10 +58,6 @@ func (j *job) runEdits(t namedTransform, w io.Writer) (exitStatus, error) {
 	}
 	return exitStatus(status), nil
 }
-
-// diskWaiters is how many files may wait for the disk besides those that are worked on. A file system syncs many
-// files in about the time of one.
-const diskWaiters = 30
 
 // distinctEntries leaves out a file that has come before, as when a pattern matches both it and a link to it.
 func (j *job) distinctEntries() iter.Seq[entry] {

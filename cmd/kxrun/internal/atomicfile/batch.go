@@ -3,8 +3,13 @@ package atomicfile
 import (
 	"cmp"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 )
+
+// Waiters is how many files are best synced at once. A file system syncs many in about the time of one.
+const Waiters = 30
 
 // Batch is a set of replacements. Its zero value is ready, and it is safe for concurrent use.
 type Batch struct {
@@ -26,10 +31,17 @@ func (b *Batch) add(folder string) {
 func (b *Batch) Sync() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	var err error
-	for folder := range b.folders {
-		err = errors.Join(err, syncFolder(cmp.Or(folder, ".")))
+	folders := slices.Collect(maps.Keys(b.folders))
+	errs := make([]error, len(folders))
+	var syncing sync.WaitGroup
+	for first := range min(len(folders), Waiters) {
+		syncing.Go(func() {
+			for i := first; i < len(folders); i += Waiters {
+				errs[i] = syncFolder(cmp.Or(folders[i], "."))
+			}
+		})
 	}
+	syncing.Wait()
 	clear(b.folders)
-	return err
+	return errors.Join(errs...)
 }

@@ -7,41 +7,34 @@ import (
 	"sync"
 )
 
-// temporary is the set of files to remove if a signal ends the process.
-var temporary struct {
-	sync.Mutex
-	paths map[string]bool
-}
+var (
+	// temporary holds the paths of the files to remove if a signal ends the process.
+	temporary sync.Map
+	// creating is shared by all who make a file, as that may wait for the disk. A signal takes it for good.
+	creating     sync.RWMutex
+	watchSignals sync.Once
+)
 
 func createTracked(path string, mode fs.FileMode) (*os.File, error) {
-	temporary.Lock()
-	defer temporary.Unlock()
-	if temporary.paths == nil {
-		temporary.paths = map[string]bool{}
-		removeOnSignal()
-	}
+	watchSignals.Do(removeOnSignal)
+	creating.RLock()
+	defer creating.RUnlock()
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, mode)
 	if err == nil {
-		temporary.paths[path] = true
+		temporary.Store(path, true)
 	}
 	return file, err
 }
 
 func removeTracked(path string) {
-	temporary.Lock()
-	defer temporary.Unlock()
-	if temporary.paths[path] {
+	if _, isTracked := temporary.Load(path); isTracked {
 		os.Remove(path)
-		delete(temporary.paths, path)
+		forgetTracked(path)
 	}
 }
 
-// forgetTracked is for a file that has been renamed.
-func forgetTracked(path string) {
-	temporary.Lock()
-	defer temporary.Unlock()
-	delete(temporary.paths, path)
-}
+// forgetTracked is for a file that has been renamed or removed.
+func forgetTracked(path string) { temporary.Delete(path) }
 
 func removeOnSignal() {
 	caught := make(chan os.Signal, 1)
@@ -52,9 +45,9 @@ func removeOnSignal() {
 	}
 	go func() {
 		s := <-caught
-		temporary.Lock() // for good: no file may be made from here on
-		for path := range temporary.paths {
-			os.Remove(path)
+		creating.Lock()
+		for path := range temporary.Range {
+			os.Remove(path.(string))
 		}
 		signal.Stop(caught)
 		dieOf(s)
