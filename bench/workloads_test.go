@@ -78,7 +78,8 @@ func records(input []byte) [][]byte {
 		if len(line) > 4*size {
 			line = append(line[:size-1:size-1], '\n')
 		}
-		if record = append(record, line...); len(record)+len(line)/2 >= size {
+		record = append(record, line...)
+		if len(record)+len(line)/2 >= size {
 			all, record = append(all, record), nil
 		}
 	}

@@ -27,7 +27,8 @@ func FuzzEngines(f *testing.F) {
 		want, err := kleenex.Compile(src, limits, kleenex.WithEngine(kleenex.EngineSimulate)).Append(nil, input)
 		result := reference.Result{Output: want}
 		if rejection, ok := errors.AsType[*kleenex.RejectError](err); ok {
-			if result = (reference.Result{Rejected: true, Offset: rejection.Offset}); rejection.Stage > 0 {
+			result = (reference.Result{Rejected: true, Offset: rejection.Offset})
+			if rejection.Stage > 0 {
 				result.Offset = reference.Unknown
 			}
 		} else if err != nil {

@@ -26,7 +26,8 @@ import (
 // atDepth calls f under so many large frames that the goroutine's stack has to grow and move.
 func atDepth(depth int, f func()) byte {
 	var frame [512]byte
-	if frame[depth%len(frame)] = 1; depth > 0 {
+	frame[depth%len(frame)] = 1
+	if depth > 0 {
 		return atDepth(depth-1, f) + frame[depth/2%len(frame)]
 	}
 	f()

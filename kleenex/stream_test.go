@@ -40,7 +40,8 @@ func TestDecidedOutputIsWrittenBeforeEachRead(t *testing.T) {
 				var seen []string
 				reads := []string{"a to", "k_12", "; t", "ea"}
 				require.NoError(t, s.compile(src).Transform(readerFunc(func(p []byte) (int, error) {
-					if seen = append(seen, out.String()); len(seen) > len(reads) {
+					seen = append(seen, out.String())
+					if len(seen) > len(reads) {
 						return 0, io.EOF
 					}
 					return copy(p, reads[len(seen)-1]), nil
@@ -66,7 +67,8 @@ func TestAwkwardReaders(t *testing.T) {
 	stuttering := func(r io.Reader) io.Reader {
 		calls := 0
 		return readerFunc(func(p []byte) (int, error) {
-			if calls++; calls%50 != 0 {
+			calls++
+			if calls%50 != 0 {
 				return 0, nil
 			}
 			return r.Read(p[:1])

@@ -24,7 +24,8 @@ func briefOf(u *core.Update, pool string) Brief {
 		return Brief{}
 	}
 	for _, op := range u.Ops {
-		switch b.Writes = 1; {
+		b.Writes = 1
+		switch {
 		case op == core.Op{Kind: core.PutSpan, Dst: core.Out, A: Cursor, B: Cursor + 1}:
 			b.Keep = 0xff
 		case op.Kind == core.PutConst && op.Dst == core.Out && op.B-op.A == 1:

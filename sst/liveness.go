@@ -28,7 +28,8 @@ func liveRegisters(t *fst.Transducer) liveness {
 		words := make([]uint64, len(t.States))
 		var queue []int32
 		for id, state := range t.States {
-			if words[id] = bit(state, fst.Write); words[id] != 0 {
+			words[id] = bit(state, fst.Write)
+			if words[id] != 0 {
 				queue = append(queue, int32(id))
 			}
 		}

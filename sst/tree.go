@@ -41,7 +41,8 @@ func (s *Stepper) growTree() {
 	log := s.log
 	for _, p := range s.paths {
 		for e := p.entry; ; e = log[e].before {
-			if log[e].branches++; log[e].branches > 1 || e == 0 {
+			log[e].branches++
+			if log[e].branches > 1 || e == 0 {
 				break
 			}
 		}
@@ -59,7 +60,8 @@ func (s *Stepper) growTree() {
 			if log[e].branches > 1 {
 				n = s.newNode(n)
 			}
-			if i--; i < 0 {
+			i--
+			if i < 0 {
 				break
 			}
 			e = s.chain[i]
@@ -112,7 +114,8 @@ func (s *Stepper) sharedStart(n *node) (shared Item, ok bool) {
 			for same < min(shared.B-shared.A, item.B-item.A) && pool[shared.A+same] == pool[item.A+same] {
 				same++
 			}
-			if shared.B = shared.A + same; same == 0 {
+			shared.B = shared.A + same
+			if same == 0 {
 				return shared, false
 			}
 		}

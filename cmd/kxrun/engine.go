@@ -165,7 +165,8 @@ func (f *engineFlags) preset(p *kleenex.Program) (*kleenex.Program, error) {
 	if p.Err() != nil || f.presets == nil {
 		return p, p.Err()
 	}
-	if p = p.WithRegisters(f.presets); p.Err() != nil {
+	p = p.WithRegisters(f.presets)
+	if p.Err() != nil {
 		return nil, fmt.Errorf("--set: %w", p.Err())
 	}
 	return p, nil

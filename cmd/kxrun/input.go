@@ -101,7 +101,8 @@ func (j *job) addLayers(in *input) error {
 			return err
 		}
 		if unpack := unpackerFor(format.Name); unpack != nil {
-			if in.unpacker, err = unpack(in.stored); err != nil {
+			in.unpacker, err = unpack(in.stored)
+			if err != nil {
 				return err
 			}
 			in.plain = &tap{source: in.unpacker}

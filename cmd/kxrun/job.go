@@ -107,7 +107,8 @@ func (f *fileFlags) newJob(cmd *cobra.Command, con *console, inputs []string) (*
 	}
 	j := &job{fileFlags: *f, con: con, inputs: inputs, walker: walker}
 	if f.encoding != "" && f.encoding != rawBytes {
-		if j.decode, err = decode.Lookup(f.encoding); err != nil {
+		j.decode, err = decode.Lookup(f.encoding)
+		if err != nil {
 			return nil, withHint(err, "use a name such as utf-16le, windows-1252, iso-8859-15, cp437 or shift_jis")
 		}
 	}

@@ -133,7 +133,8 @@ type cappedWriter struct {
 
 func (c *cappedWriter) Write(p []byte) (int, error) {
 	n, err := c.w.Write(p[:min(int64(len(p)), c.most-c.written)])
-	if c.written += int64(n); err == nil && n < len(p) {
+	c.written += int64(n)
+	if err == nil && n < len(p) {
 		err = &kleenex.LimitError{Limit: c.limit, Max: c.most}
 	}
 	return n, err

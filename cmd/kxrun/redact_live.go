@@ -183,7 +183,8 @@ func (a *afterLines) Write(p []byte) (int, error) {
 	rest := p
 	for a.skip > 0 {
 		var found bool
-		if _, rest, found = bytes.Cut(rest, []byte("\n")); !found {
+		_, rest, found = bytes.Cut(rest, []byte("\n"))
+		if !found {
 			return len(p), nil
 		}
 		a.skip--

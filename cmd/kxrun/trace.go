@@ -81,7 +81,8 @@ type tracer struct {
 }
 
 func (t *tracer) load(cmd *cobra.Command, src source) (err error) {
-	if t.real, err = t.engine.compile(src); err != nil {
+	t.real, err = t.engine.compile(src)
+	if err != nil {
 		return err
 	}
 	c := config.New(t.engine.options(src.name)...)
@@ -115,7 +116,8 @@ func (t *tracer) run(ctx context.Context, name string, r io.Reader, w io.Writer)
 		for _, stage := range stages {
 			stage.Parts = t.chosen(stage.Parts)
 		}
-		if line++; t.asJSON {
+		line++
+		if t.asJSON {
 			err = writeTraceJSON(out, name, t.lineNumber(line), stages)
 		} else {
 			(&traceTable{w: out, palette: paletteFor(w), firstLine: line}).print(stages)

@@ -43,7 +43,8 @@ func (f *engineFlags) watch(cmd *cobra.Command, j *job, path string) error {
 	}()
 
 	live := &liveFilter{con: j.con, name: path, latest: file.Program, prepare: f.preset, seen: file.Program()}
-	if live.program, err = f.preset(live.seen); err != nil {
+	live.program, err = f.preset(live.seen)
+	if err != nil {
 		return err
 	}
 	return f.run(j, live)
@@ -114,7 +115,8 @@ func (l *liveFilter) listening(offset, lines int64) *kleenex.Program {
 // shift makes an error's place count from the start of the input, not of its stretch.
 func shift(err error, offset, lines int64) error {
 	if rejection, ok := errors.AsType[*kleenex.RejectError](err); ok {
-		if rejection.Line += lines; rejection.Stage <= 1 {
+		rejection.Line += lines
+		if rejection.Stage <= 1 {
 			rejection.Offset += offset
 		}
 	}

@@ -79,7 +79,7 @@ func (c *coder) room(a *codegen.Action) (tests []jen.Code) {
 			fits = append(fits, c.sum(more.Size).Op("<=").Cap(c.buffer(dst, "Memory")).Op("-").Add(c.end(dst)))
 		}
 	}
-	// Unless the block starts with the window, the cursor is half a block into it: a short span is within it.
+	// Unless the view starts with the window, the cursor is half a view into it: a short span is within it.
 	if first != nil {
 		tests = append(tests, id("p").Op("-").Add(c.place(first.From)).Op("<").Lit(longest))
 	}

@@ -56,7 +56,8 @@ func TestBatch(t *testing.T) {
 		c := config.New(e.Options()...)
 		c.Tuning = e.tuning
 		p, err := gosrc.Compile(t.Context(), fmt.Sprint("P", len(programs)), e.Source, c)
-		if total[e.suite]++; errors.Is(err, gosrc.ErrTooLarge) {
+		total[e.suite]++
+		if errors.Is(err, gosrc.ErrTooLarge) {
 			refused[e.suite]++
 			continue
 		}

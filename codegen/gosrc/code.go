@@ -14,7 +14,7 @@ import (
 // Note [Bounds checks]
 //
 // The input and the output are arrays, and every index is an unsigned number that a dominating test has bounded:
-// p < end, where end is below the block's size, and o < outputFull. The Go compiler then drops its own checks.
+// p < end, where end is below the view's size, and o < outputFull. The Go compiler then drops its own checks.
 // Where no test bounds an index, a remainder by the array's size does, and never changes it.
 
 const (
@@ -109,7 +109,7 @@ func (c *coder) function() jen.Code {
 	support := c.file.support
 	return jen.Params(
 		id("slots").Op("*").Add(support("Slots")), id("buffers").Index().Add(support("Buffer")),
-		id("in").Op("*").Add(support("Block")), id("out").Op("*").Add(support("Output")),
+		id("in").Op("*").Add(support("View")), id("out").Op("*").Add(support("Output")),
 		id("state").Int(), jen.List(id("p"), id("end"), id("o")).Uint(),
 	).Params(jen.Int(), jen.Uint(), jen.Uint()).BlockFunc(func(g *jen.Group) {
 		g.Const().List(id("outputSize"), id("outputFull")).Op("=").List(support("OutputSize"), support("OutputFull"))
@@ -120,7 +120,7 @@ func (c *coder) function() jen.Code {
 			g.Id("b").Op(":=").Parens(jen.Op("*").Index(jen.Lit((&tables{Program: c.program}).buffers())).Add(support("Buffer"))).Call(id("buffers"))
 		}
 		g.List(id("_"), id("_"), id("_")).Op("=").List(id("slots").Index(jen.Lit(0)), id("in").Index(jen.Lit(0)), id("out").Index(jen.Lit(0))).Comment("one check for nil")
-		g.Id("end").Op("%=").Add(support("BlockSize"))
+		g.Id("end").Op("%=").Add(support("ViewSize"))
 		g.Switch(id("state")).Block(entries...)
 		g.Add(leave(id("state")))
 		for _, code := range states {
@@ -135,7 +135,8 @@ func (c *coder) state(s *codegen.State) []jen.Code {
 	if s.Run != nil && takes(&s.Run.Action) {
 		step = append(step, c.run(s.Run))
 	}
-	if step = append(step, c.dispatch(s, possible)...); len(step) > 0 {
+	step = append(step, c.dispatch(s, possible)...)
+	if len(step) > 0 {
 		before = append(before, jen.If(moreInput()).Block(step...))
 	}
 	return slices.Concat(before, after, []jen.Code{leave(jen.Lit(s.Index))})

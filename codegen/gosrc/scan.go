@@ -109,7 +109,7 @@ func (c *coder) scanWords(scan *codegen.Scan, found jen.Code) (loop, after []jen
 	body = append(body, jen.If(id("w").Op("=").Add(found), id("w").Op("!=").Lit(0)).Block(
 		slices.Concat([]jen.Code{passed}, step(scan, "+=", id("n")), []jen.Code{jen.Break()})...))
 	// In a small function with several ways into a cycle, the Go compiler forgets the bound on end.
-	stop := id("stop").Op(":=").Id("end").Op("%").Add(c.file.support("BlockSize"))
+	stop := id("stop").Op(":=").Id("end").Op("%").Add(c.file.support("ViewSize"))
 	return []jen.Code{jen.For(stop, id("p").Op("<").Id("stop"), jen.Empty()).Block(append(body, step(scan, "+=", jen.Lit(wordSize))...)...)},
 		[]jen.Code{jen.If(id("p").Op(">").Id("end")).Block(step(scan, "-=", id("p").Op("-").Id("end"))...)}
 }
@@ -118,7 +118,8 @@ func (c *coder) scanWords(scan *codegen.Scan, found jen.Code) (loop, after []jen
 func (c *coder) mapWords(scan *codegen.Scan) []jen.Code {
 	var table [256]byte
 	for b := range table {
-		if table[b] = 0x80; scan.Over.Has(byte(b)) {
+		table[b] = 0x80
+		if scan.Over.Has(byte(b)) {
 			table[b] = scan.Table[b]
 		}
 	}
@@ -158,7 +159,8 @@ func wordStops(stops byteset.Set) jen.Code {
 				singles = slices.AppendSeq(singles, byteset.Between(r.Lo, r.Hi).Bytes())
 			}
 		}
-		if terms = append(terms, equalsAny(singles)...); len(terms) <= mostWordTests {
+		terms = append(terms, equalsAny(singles)...)
+		if len(terms) <= mostWordTests {
 			return jen.Parens(joined("|", terms)).Op("&^").Id("w").Op("&").Add(spread(0x80))
 		}
 	case stops.Not().Minus(ascii).Empty():

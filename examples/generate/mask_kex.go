@@ -28,10 +28,10 @@ var mask = kxmask_NewProgram(
 	kxmask_stage1,
 )
 
-func kxmask_code1(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_Block, out *kxmask_Output, state int, p, end, o uint) (int, uint, uint) {
+func kxmask_code1(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_View, out *kxmask_Output, state int, p, end, o uint) (int, uint, uint) {
 	const outputSize, outputFull = kxmask_OutputSize, kxmask_OutputFull
 	_, _, _ = slots[0], in[0], out[0] // one check for nil
-	end %= kxmask_BlockSize
+	end %= kxmask_ViewSize
 	switch state {
 	case 0:
 		goto s0
@@ -71,7 +71,7 @@ s0:
 	if o >= outputFull {
 		return 0, p, o
 	}
-	for stop := end % kxmask_BlockSize; p < stop; {
+	for stop := end % kxmask_ViewSize; p < stop; {
 		w := binary.LittleEndian.Uint64(in[p:][:8])
 		copy(out[o%outputSize:][:8], in[p:][:8])
 		if w = ((w&0x7f7f7f7f7f7f7f7f + 0x5050505050505050) &^ (w&0x7f7f7f7f7f7f7f7f + 0x4646464646464646)) &^ w & 0x8080808080808080; w != 0 {
@@ -640,18 +640,18 @@ func (m *kxmask_stepper) Advance(stop int) {
 	}
 }
 
-// runCode shows the printed code the block of the window around the cursor.
+// runCode shows the printed code the view of the window around the cursor.
 func (m *kxmask_stepper) runCode(stop int) {
 	s := m.stage
-	base := max(stop-(kxmask_BlockSize-1), 0) // the window has a block from here: its last bytes are never input
+	base := max(stop-(kxmask_ViewSize-1), 0) // the window has a view from here: its last bytes are never input
 	m.shiftSlots(-base)
-	in, out := (*kxmask_Block)(s.In[base:]), (*kxmask_Output)(s.Out[:kxmask_LargeOutput])
+	in, out := (*kxmask_View)(s.In[base:]), (*kxmask_Output)(s.Out[:kxmask_LargeOutput])
 	next, p, o := m.tables.Code((*kxmask_Slots)(m.slots), s.Buffers, in, out, m.state, uint(s.Cursor-base), uint(stop-base), uint(len(s.Out)))
 	m.shiftSlots(base)
 	m.state, s.Cursor, s.Out = next, base+int(p), s.Out[:o]
 }
 
-// shiftSlots makes a place before the block negative. The printed code sees a large number, and leaves it to the tables.
+// shiftSlots makes a place before the view negative. The printed code sees a large number, and leaves it to the tables.
 func (m *kxmask_stepper) shiftSlots(by int) {
 	if by != 0 {
 		for i := range m.slots[:kxmask_CodedSlots] {
@@ -720,7 +720,7 @@ func (m *kxmask_stepper) Expects() (next []byte, canEnd bool) {
 
 // The sizes that the printed code relies on to prove its indexes in range.
 const (
-	kxmask_BlockSize  = 2 * kxmask_ReadSize   // the input that it can see at once
+	kxmask_ViewSize   = 2 * kxmask_ReadSize   // the input that it can see at once
 	kxmask_OutputSize = 4 * kxmask_ReadSize   // core.LargeOutput has room beyond it for the constants of one action
 	kxmask_OutputFull = kxmask_OutputSize / 2 // it starts no action beyond this; a scan may still add a round of input
 	kxmask_CodedSlots = 32                    // the slots that it can use
@@ -728,7 +728,7 @@ const (
 
 // The input, the output of a round, and the slots, as the printed code sees them.
 type (
-	kxmask_Block  = [kxmask_BlockSize + kxmask_Slack - 1]byte
+	kxmask_View   = [kxmask_ViewSize + kxmask_Slack - 1]byte
 	kxmask_Output = [kxmask_LargeOutput]byte
 	kxmask_Slots  = [kxmask_CodedSlots]int
 )
@@ -771,7 +771,7 @@ type kxmask_Tables struct {
 	// whether the input from there to the next is needed.
 	States []string
 	// Code does as the tables do, but faster. It stops before any step that it cannot take whole.
-	Code func(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_Block, out *kxmask_Output, kxmask_state int, p, end, o uint) (int, uint, uint)
+	Code func(slots *kxmask_Slots, buffers []kxmask_Buffer, in *kxmask_View, out *kxmask_Output, kxmask_state int, p, end, o uint) (int, uint, uint)
 
 	once    sync.Once
 	pool    []byte

@@ -181,7 +181,8 @@ func (c *Classes) In(set Set) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for rest := set; !rest.Empty(); {
 			class := int(c.Of[rest.Min()])
-			if rest = rest.Minus(c.Sets[class]); !yield(class) {
+			rest = rest.Minus(c.Sets[class])
+			if !yield(class) {
 				return
 			}
 		}

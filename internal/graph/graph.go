@@ -31,7 +31,8 @@ func Components(n int, edge func(v, i int32) int32) []int32 {
 			case w >= 0 && low[w] == 0:
 				enter(w) // the edge is looked at again on return
 			case w >= 0:
-				if top.edges++; component[w] == unplaced {
+				top.edges++
+				if component[w] == unplaced {
 					low[top.v] = min(low[top.v], low[w])
 				}
 			default:

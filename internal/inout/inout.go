@@ -139,7 +139,8 @@ type boundedText struct {
 
 func (b *boundedText) Write(p []byte) (int, error) {
 	n, _ := b.text.Write(p[:min(len(p), b.room)])
-	if b.room -= n; n < len(p) {
+	b.room -= n
+	if n < len(p) {
 		return n, errExcess
 	}
 	return n, nil

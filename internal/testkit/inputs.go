@@ -61,7 +61,8 @@ func (w *walker) choose(n int) int {
 
 // walk appends a match of n. The outermost repetition goes on until the input is long enough.
 func (w *walker) walk(n *syntax.Node, outermost bool) {
-	if w.steps--; w.steps < 0 {
+	w.steps--
+	if w.steps < 0 {
 		return
 	}
 	switch n.Op {
@@ -81,7 +82,8 @@ func (w *walker) walk(n *syntax.Node, outermost bool) {
 	case syntax.Repeat:
 		w.repeat(n, outermost)
 	case syntax.Approx:
-		if w.walk(n.Sub[0], outermost); w.choose(2) == 1 {
+		w.walk(n.Sub[0], outermost)
+		if w.choose(2) == 1 {
 			w.edit(max(len(w.input)-1-w.choose(3), 0))
 		}
 	case syntax.Ahead, syntax.Behind, syntax.Boundary:

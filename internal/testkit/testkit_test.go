@@ -13,8 +13,10 @@ func TestInputsMostlyMatchAndAreOftenLong(t *testing.T) {
 		var all, accepted, long int
 		Check(t, 150, func(t *rapid.T) {
 			for _, trial := range Samples(programs, 3).Draw(t, "sample").Trials {
-				if all++; !trial.Want.Rejected {
-					if accepted++; len(trial.Input) >= 64 {
+				all++
+				if !trial.Want.Rejected {
+					accepted++
+					if len(trial.Input) >= 64 {
 						long++
 					}
 				}

@@ -24,7 +24,8 @@ func values(h http.Header, name string) (all []string) {
 // members returns the members of a comma-separated field.
 func members(h http.Header, name string) (all []string) {
 	for member := range strings.SplitSeq(strings.Join(values(h, name), ","), ",") {
-		if member = strings.TrimSpace(member); member != "" {
+		member = strings.TrimSpace(member)
+		if member != "" {
 			all = append(all, member)
 		}
 	}

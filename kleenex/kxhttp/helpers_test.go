@@ -30,7 +30,8 @@ func serve(t *testing.T, h http.Handler, http2 bool) *httptest.Server {
 	t.Helper()
 	s := httptest.NewUnstartedServer(h)
 	s.Config.ErrorLog = quiet
-	if s.EnableHTTP2 = http2; http2 {
+	s.EnableHTTP2 = http2
+	if http2 {
 		s.StartTLS()
 	} else {
 		s.Start()

@@ -68,7 +68,8 @@ func (d *decoder) oneOf(n int) int {
 }
 
 func (d *decoder) node(n *syntax.Node) Node {
-	if d.nodes++; d.nodes > d.maxBytes/nodeBytes && d.err == nil {
+	d.nodes++
+	if d.nodes > d.maxBytes/nodeBytes && d.err == nil {
 		d.err = &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(d.maxBytes), Offset: int64(d.offset)}
 	}
 	node := Node{Kind: Text, Start: d.offset}

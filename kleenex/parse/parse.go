@@ -90,10 +90,12 @@ func (p *Parser) compile(regex string) (err error) {
 	if c.Lines != "" {
 		return errLines
 	}
-	if p.regex, err = syntax.ParseRegex(regex, c); err != nil {
+	p.regex, err = syntax.ParseRegex(regex, c)
+	if err != nil {
 		return err
 	}
-	if p.nfa, err = anfa.Build(p.regex, c.Limits.Transducer); err != nil {
+	p.nfa, err = anfa.Build(p.regex, c.Limits.Transducer)
+	if err != nil {
 		return err
 	}
 	c.Tuning.CoverageBudget = cmp.Or(c.Tuning.CoverageBudget, coverageBudget)

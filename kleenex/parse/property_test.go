@@ -41,7 +41,8 @@ type dripper struct {
 }
 
 func (d *dripper) Read(p []byte) (int, error) {
-	if d.parts = append(d.parts, string(d.out.Next(d.out.Len()))); d.input == "" {
+	d.parts = append(d.parts, string(d.out.Next(d.out.Len())))
+	if d.input == "" {
 		return 0, io.EOF
 	}
 	p[0], d.input = d.input[0], d.input[1:]

@@ -85,7 +85,8 @@ func (b *backtracker) greedy(e *expr, input string) (code string, ok bool) {
 }
 
 func (b *backtracker) try(e *expr, w way, then func(way) bool) bool {
-	if b.fuel--; b.fuel < 0 {
+	b.fuel--
+	if b.fuel < 0 {
 		return false
 	}
 	switch e.op {

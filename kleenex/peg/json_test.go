@@ -41,7 +41,8 @@ type author struct {
 }
 
 func (a *author) put(s string) {
-	if a.text = append(a.text, s...); !a.hidden {
+	a.text = append(a.text, s...)
+	if !a.hidden {
 		a.redacted = append(a.redacted, s...)
 	}
 }

@@ -161,7 +161,8 @@ func TestFunctionsSeeOnlyDecidedText(t *testing.T) {
 	var calls []string
 	errRefused := errors.New("refused")
 	note := kleenex.WithFunc("note", func(dst, src []byte) ([]byte, error) {
-		if calls = append(calls, string(src)); string(src) == "9" {
+		calls = append(calls, string(src))
+		if string(src) == "9" {
 			return nil, errRefused
 		}
 		return append(dst, src...), nil

@@ -72,7 +72,8 @@ type dripper struct {
 }
 
 func (d *dripper) Read(p []byte) (int, error) {
-	if d.written = append(d.written, d.out.Len()); d.input == "" {
+	d.written = append(d.written, d.out.Len())
+	if d.input == "" {
 		return 0, io.EOF
 	}
 	p[0], d.input = d.input[0], d.input[1:]

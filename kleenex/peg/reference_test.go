@@ -48,7 +48,8 @@ func descend(n *syntax.Node, p progress) (progress, bool) {
 	case syntax.Seq:
 		for _, sub := range n.Sub {
 			var ok bool
-			if p, ok = descend(sub, p); !ok {
+			p, ok = descend(sub, p)
+			if !ok {
 				return p, false
 			}
 		}

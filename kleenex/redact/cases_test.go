@@ -74,7 +74,8 @@ func cases(t testing.TB) (all []string) {
 		text, err := os.ReadFile("testdata/" + name + ".txt")
 		require.NoError(t, err)
 		for line := range strings.Lines(string(text)) {
-			if line = strings.TrimRight(line, "\r\n"); line != "" && !strings.HasPrefix(line, "# ") {
+			line = strings.TrimRight(line, "\r\n")
+			if line != "" && !strings.HasPrefix(line, "# ") {
 				all = append(all, line)
 			}
 		}

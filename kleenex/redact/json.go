@@ -46,7 +46,8 @@ func (l *lexer) advance(in *window, to int64) {
 }
 
 func (l *jsonLine) step(b byte) {
-	if l.length++; l.length == 1 {
+	l.length++
+	if l.length == 1 {
 		l.indented = isBlank(b) || b == '['
 	}
 	switch {

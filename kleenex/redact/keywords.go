@@ -76,7 +76,8 @@ func holdsKeyword(re *syntax.Regexp, keywords [][]byte) bool {
 			}
 			texts := spellings(sub)
 			for j := i + 1; j < len(re.Sub) && texts != nil; j++ {
-				if texts = joined(texts, spellings(re.Sub[j])); holds(texts) {
+				texts = joined(texts, spellings(re.Sub[j]))
+				if holds(texts) {
 					return true
 				}
 			}

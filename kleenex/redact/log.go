@@ -66,7 +66,8 @@ type recordWriter struct {
 func (w *recordWriter) Write(record []byte) (_ int, err error) {
 	b := buffers.Get().(*buffer)
 	defer b.release()
-	if b.out, err = w.r.program.Append(b.out, record); err != nil {
+	b.out, err = w.r.program.Append(b.out, record)
+	if err != nil {
 		return 0, err
 	}
 	w.writing.Lock()
@@ -202,7 +203,8 @@ func (h *handler) text(s string) string {
 	defer b.release()
 	var err error
 	b.in = append(b.in, s...)
-	switch b.out, err = h.r.program.Append(b.out, b.in); {
+	b.out, err = h.r.program.Append(b.out, b.in)
+	switch {
 	case err != nil:
 		return h.unreadable()
 	case string(b.out) == s:

@@ -147,7 +147,8 @@ func selectPatterns(all []*pattern, name string) (selected []*pattern, key strin
 		exempt := false
 		for j := range own.allowlists {
 			a := &own.allowlists[j]
-			if a.pathMatches = name != "" && slices.ContainsFunc(a.paths, matches); a.pathMatches {
+			a.pathMatches = name != "" && slices.ContainsFunc(a.paths, matches)
+			if a.pathMatches {
 				choices = fmt.Append(choices, ".", j)
 				exempt = exempt || !a.All || len(a.regexes)+len(a.stopWords) == 0
 			}

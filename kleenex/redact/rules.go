@@ -46,7 +46,8 @@ func (s *shared) addRules(file Rules) error {
 		return fmt.Errorf("%s: a pipeline cannot say where its finds are: let one rule read a find", name)
 	case loops:
 		var ok bool
-		if files.source, ok = withoutCopying(tree); !ok {
+		files.source, ok = withoutCopying(tree)
+		if !ok {
 			return fmt.Errorf("%s: %s must read one find, or be a search of the form (a | b | /./)*", name, tree.Stages[0].Name)
 		}
 		user.unlabelled = nil

@@ -125,7 +125,8 @@ func (s *scanner) write(input []byte, end bool) (int64, error) {
 
 // add records a find, unless it is allowed or is a mask already.
 func (s *scanner) add(start, end int64, r *rule) {
-	if start = max(start, s.decided); start >= end {
+	start = max(start, s.decided)
+	if start >= end {
 		return
 	}
 	// The rules take the brackets of a mask for punctuation.

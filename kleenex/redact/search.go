@@ -101,7 +101,8 @@ func (f *finder) feed(text []byte, end bool) (err error) {
 		return err
 	}
 	f.started = true
-	if _, err = f.writer.Write(text); err != nil || !end {
+	_, err = f.writer.Write(text)
+	if err != nil || !end {
 		return err
 	}
 	return f.writer.Close()

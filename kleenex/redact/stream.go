@@ -162,7 +162,8 @@ func byPlace(a, b span) int {
 
 // seesPast reports whether enough follows a find to tell if it is a JSON number or a key.
 func (s *stream) seesPast(end int64) bool {
-	if end = numberEnd(&s.in, end); end < s.in.end() && s.in.at(end) == '"' {
+	end = numberEnd(&s.in, end)
+	if end < s.in.end() && s.in.at(end) == '"' {
 		end++
 	}
 	return s.ended || end < s.in.end()
@@ -182,7 +183,8 @@ func (s *stream) writeFind(find span) {
 	find.start = max(find.start, s.written)
 	s.count(find)
 	if number, ok := numberAround(&s.in, find); ok && number.start >= s.written {
-		if s.lexer.advance(&s.in, number.start); s.lexer.inJSON(s.lexer.depth) {
+		s.lexer.advance(&s.in, number.start)
+		if s.lexer.inJSON(s.lexer.depth) {
 			s.copyUpTo(number.start)
 			s.writeQuoted(number)
 			return

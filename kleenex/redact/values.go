@@ -90,7 +90,8 @@ func appendForms(forms []string, value string) []string {
 		}
 	}
 	for _, part := range parts {
-		if part = strings.TrimSpace(part); len(part) >= shortestPart {
+		part = strings.TrimSpace(part)
+		if len(part) >= shortestPart {
 			forms = append(forms, part)
 		}
 	}
@@ -102,7 +103,8 @@ func (k knownValues) judge(s *scanner, _ *finder, hit span) bool {
 	var lengths [searchedBytes]int
 	for i := range hit.end - hit.start {
 		var open bool
-		if lengths[i], open = k.longestAt(s.text.from(hit.start + i)); open && !s.ended {
+		lengths[i], open = k.longestAt(s.text.from(hit.start + i))
+		if open && !s.ended {
 			return false
 		}
 	}

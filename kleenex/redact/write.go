@@ -122,14 +122,16 @@ func (s *stream) writeMask(find span) {
 // numberKey keeps masked keys apart, as in {"[email]":1,"[email]#2":2}: a reader of JSON would drop one of two.
 func (s *stream) numberKey(find span) {
 	l := &s.lexer
-	if l.advance(&s.in, find.start); l.depth != 1 || s.masker.mask == MaskHMAC {
+	l.advance(&s.in, find.start)
+	if l.depth != 1 || s.masker.mask == MaskHMAC {
 		return
 	}
 	// The count runs on over the indented lines of one document.
 	if line := l.pos - int64(l.length); !l.indented && line != l.keysFrom {
 		l.maskedKeys, l.keysFrom = 0, line
 	}
-	if l.maskedKeys++; l.maskedKeys > 1 {
+	l.maskedKeys++
+	if l.maskedKeys > 1 {
 		s.out = strconv.AppendInt(append(s.out, '#'), int64(l.maskedKeys), 10)
 	}
 }

@@ -46,7 +46,8 @@ func (o *owner) announce(s Status, change func()) bool {
 	if o.ctx.Err() != nil {
 		return false
 	}
-	if change(); o.begun {
+	change()
+	if o.begun {
 		o.queue = append(o.queue, s)
 	}
 	return true

@@ -97,7 +97,8 @@ func (s *Set) list() error {
 	if err != nil && !s.unlistable {
 		s.owner.announce(Status{Name: s.dir, Err: err}, func() {})
 	}
-	if s.unlistable = err != nil; s.unlistable {
+	s.unlistable = err != nil
+	if s.unlistable {
 		return err
 	}
 	filters := maps.Clone(*s.filters.Load())

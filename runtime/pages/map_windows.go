@@ -10,7 +10,8 @@ func mapSealed(text []byte, size int) (start uintptr, unmap func(), err error) {
 		return 0, nil, err
 	}
 	unmap = func() { _ = windows.VirtualFree(start, 0, windows.MEM_RELEASE) }
-	if err = windows.WriteProcessMemory(windows.CurrentProcess(), start, &text[0], uintptr(len(text)), nil); err == nil {
+	err = windows.WriteProcessMemory(windows.CurrentProcess(), start, &text[0], uintptr(len(text)), nil)
+	if err == nil {
 		var before uint32
 		err = windows.VirtualProtect(start, uintptr(size), windows.PAGE_EXECUTE_READ, &before)
 	}

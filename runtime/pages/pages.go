@@ -21,7 +21,8 @@ func Map(text, data []byte) (*Code, error) {
 	copy(c.data, data)
 	c.Data = Address(c.data)
 	var err error
-	if c.Text, err = mapText(c, text); err != nil {
+	c.Text, err = mapText(c, text)
+	if err != nil {
 		return nil, err
 	}
 	return c, nil

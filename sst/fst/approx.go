@@ -92,7 +92,8 @@ func (b *builder) layer(exact, below []ID, index map[ID]int32, exit ID) []ID {
 				corrected = b.addString(Text, string([]byte{set.Min()}), corrected, origin)
 			}
 			s.Next = layer[index[s.Next]]
-			if ways = append(ways, b.add(s, origin)); substitutes {
+			ways = append(ways, b.add(s, origin))
+			if substitutes {
 				ways = append(ways, drop(set.Not(), corrected))
 			}
 			if shifts {

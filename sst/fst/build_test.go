@@ -216,7 +216,8 @@ type expiring struct {
 }
 
 func (c *expiring) Err() error {
-	if c.asks--; c.asks < 0 {
+	c.asks--
+	if c.asks < 0 {
 		return context.Canceled
 	}
 	return nil

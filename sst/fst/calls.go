@@ -80,7 +80,8 @@ func (b *builder) shareOrigin(id ID, other int32) {
 	own := b.siteOf(b.origins[id])
 	inner, outer := own.call, b.siteOf(other).call
 	for steps := 0; inner != outer; steps++ {
-		if inner, outer = max(inner, outer), min(inner, outer); steps == farthestCaller {
+		inner, outer = max(inner, outer), min(inner, outer)
+		if steps == farthestCaller {
 			inner, outer = 0, 0
 		} else {
 			inner = b.calls[inner].caller

@@ -165,7 +165,8 @@ func (b *builder) expandRepeat(n *syntax.Node, next continuation, in scope) ID {
 		loop := b.add(State{}, n.Pos)
 		body := b.expand(n.Sub[0], b.then(loop), in)
 		b.states[loop] = again(body)
-		if next = b.then(loop); b.shareable[n] && !in.bytewise {
+		next = b.then(loop)
+		if b.shareable[n] && !in.bytewise {
 			next.to = body
 			required--
 		}

@@ -135,7 +135,8 @@ func (f *factorer) uniteReads() {
 			}
 			a.head, head = head, a.head
 		}
-		if f.entries[head]--; f.entries[head] == 0 {
+		f.entries[head]--
+		if f.entries[head] == 0 {
 			f.entries[s.Next]--
 		}
 		f.shareOrigin(a.head, f.origins[head])

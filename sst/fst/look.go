@@ -204,7 +204,8 @@ func (b *builder) determinise(d *dfa, l look) {
 		for _, id := range kernels[i] {
 			visit(id)
 		}
-		if kernels[i] = nil; l.behind {
+		kernels[i] = nil
+		if l.behind {
 			visit(b.start)
 		}
 		for work, reads, marked = 0, reads[:0], marked[:0]; len(stack) > 0; work++ {
@@ -247,22 +248,22 @@ func (b *builder) determinise(d *dfa, l look) {
 }
 
 func (b *builder) minimise(d *dfa) {
-	block := make([]int32, len(d.accepts))
+	group := make([]int32, len(d.accepts))
 	for state, accepts := range d.accepts {
-		block[state] = bit(accepts)
+		group[state] = bit(accepts)
 	}
-	// Blocks are numbered by their first members, so never and always keep their numbers.
-	members := b.refine(block, d.row, b.looks[0].regex.Pos)
+	// Groups are numbered by their first members, so never and always keep their numbers.
+	members := b.refine(group, d.row, b.looks[0].regex.Pos)
 	var next []int32
 	var accepts []bool
 	for _, state := range members {
 		accepts = append(accepts, d.accepts[state])
 		for _, to := range d.row(state) {
-			next = append(next, block[to])
+			next = append(next, group[to])
 		}
 	}
 	for i, state := range d.starts {
-		d.starts[i] = block[state]
+		d.starts[i] = group[state]
 	}
 	d.next, d.accepts = next, accepts
 }

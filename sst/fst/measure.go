@@ -49,7 +49,8 @@ func (j *job) measure() {
 
 	var total int64
 	for _, stage := range j.program.Stages {
-		if total += j.sizes[stage.Index].total(); total > int64(j.room) {
+		total += j.sizes[stage.Index].total()
+		if total > int64(j.room) {
 			j.exceed(int32(j.culprit(stage, callees).Pos))
 			return
 		}

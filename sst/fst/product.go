@@ -21,21 +21,21 @@ import (
 // Copies of one state that act alike are merged again, so a context costs states
 // only where it still matters.
 
-// place is a state in a context.
-type place struct {
+// vertex is a state in a context.
+type vertex struct {
 	state      ID
 	past, debt int32
 }
 
-// product is the graph of places. A read has an edge for each byte class that its set meets.
+// product is the graph of vertices. A read has an edge for each byte class that its set meets.
 type product struct {
 	*builder
 	*contexts
-	places  []place
-	numbers map[place]int32
-	guesses []bool  // by place: it is a guess before its state, not the state itself
-	edges   []int32 // to places, or to none
-	ends    []int32 // where each place's edges end
+	vertices []vertex
+	numbers  map[vertex]int32
+	guesses  []bool  // by vertex: it is a guess before its state, not the state itself
+	edges    []int32 // to vertices, or to none
+	ends     []int32 // where each vertex's edges end
 
 	cycle      []int32           // by state, its component in the graph without reads
 	onCycle    map[int32][]int32 // by component, the look-aheads on its cycles
@@ -55,20 +55,20 @@ func (b *builder) resolveAsserts() {
 	}
 	p := &product{
 		builder: b, contexts: newContexts(d, b.looks),
-		numbers: map[place]int32{}, ends: []int32{0}, setClasses: map[int32][]int32{},
+		numbers: map[vertex]int32{}, ends: []int32{0}, setClasses: map[int32][]int32{},
 	}
 	p.findCycles()
-	p.number(place{state: acceptID})
-	start := p.number(place{state: b.start})
-	for v := 0; v < len(p.places) && b.err == nil; v++ {
-		p.explore(p.places[v])
+	p.number(vertex{state: acceptID})
+	start := p.number(vertex{state: b.start})
+	for v := 0; v < len(p.vertices) && b.err == nil; v++ {
+		p.explore(p.vertices[v])
 	}
 	if b.err != nil {
 		return
 	}
-	block := p.trimmedBlocks()
-	if members := b.refine(block, p.edgesOf, b.looks[0].regex.Pos); b.err == nil {
-		p.emit(block, members, start)
+	group := p.trimmedGroups()
+	if members := b.refine(group, p.edgesOf, b.looks[0].regex.Pos); b.err == nil {
+		p.emit(group, members, start)
 		b.trim()
 	}
 }
@@ -95,7 +95,7 @@ func (p *product) findCycles() {
 	}
 }
 
-func (p *product) number(at place) int32 {
+func (p *product) number(at vertex) int32 {
 	if at.debt == none {
 		return none
 	}
@@ -103,21 +103,21 @@ func (p *product) number(at place) int32 {
 		if !p.paidAtEnd(at.debt) {
 			return none
 		}
-		at = place{state: acceptID}
+		at = vertex{state: acceptID}
 	}
 	v, ok := p.numbers[at]
 	if !ok {
-		v = int32(len(p.places))
-		p.places, p.numbers[at] = append(p.places, at), v
+		v = int32(len(p.vertices))
+		p.vertices, p.numbers[at] = append(p.vertices, at), v
 		p.work += effortPerState / 2
 	}
 	return v
 }
 
-// explore adds the edges of the next place.
-func (p *product) explore(at place) {
+// explore adds the edges of the next vertex.
+func (p *product) explore(at vertex) {
 	edge := func(state ID, past, debt int32) {
-		p.edges = append(p.edges, p.number(place{state, past, debt}))
+		p.edges = append(p.edges, p.number(vertex{state, past, debt}))
 		p.work++
 	}
 	looks := p.onCycle[p.cycle[at.state]]
@@ -161,11 +161,11 @@ func (p *product) classesOf(set int32) []int32 {
 	return classes
 }
 
-// trimmedBlocks cuts the edges to places that cannot reach Accept, as those
-// would keep alike copies apart. It returns a block for each state's copies.
-func (p *product) trimmedBlocks() []int32 {
-	live := graph.Reaching(len(p.places), 0, func(visit func(from, to int32)) {
-		for v := range int32(len(p.places)) {
+// trimmedGroups cuts the edges to vertices that cannot reach Accept, as those
+// would keep alike copies apart. It returns a group for each state's copies.
+func (p *product) trimmedGroups() []int32 {
+	live := graph.Reaching(len(p.vertices), 0, func(visit func(from, to int32)) {
+		for v := range int32(len(p.vertices)) {
 			for _, to := range p.edgesOf(v) {
 				if to != none {
 					visit(v, to)
@@ -178,20 +178,21 @@ func (p *product) trimmedBlocks() []int32 {
 			p.edges[i] = none
 		}
 	}
-	block := make([]int32, len(p.places))
-	for v, at := range p.places {
-		block[v] = int32(at.state)*2 + bit(p.guesses[v])
+	group := make([]int32, len(p.vertices))
+	for v, at := range p.vertices {
+		group[v] = int32(at.state)*2 + bit(p.guesses[v])
 	}
-	return block
+	return group
 }
 
-// emit makes the states of one member of each block the builder's.
-func (p *product) emit(block, members []int32, start int32) {
+// emit makes the states of one member of each group the builder's.
+func (p *product) emit(group, members []int32, start int32) {
 	old, origins := p.states, p.origins
 	p.states, p.origins = slices.Clone(old[:deadID+1]), slices.Clone(origins[:deadID+1])
 	ids := []ID{acceptID}
 	for _, v := range members[1:] {
-		if ids = append(ids, p.add(State{Kind: dead}, origins[p.places[v].state])); p.err != nil {
+		ids = append(ids, p.add(State{Kind: dead}, origins[p.vertices[v].state]))
+		if p.err != nil {
 			return
 		}
 	}
@@ -199,13 +200,13 @@ func (p *product) emit(block, members []int32, start int32) {
 		if v == none {
 			return deadID
 		}
-		return ids[block[v]]
+		return ids[group[v]]
 	}
 	p.start = idOf(start)
 	reads := map[State]ID{}
 	for i := 1; i < len(members) && p.err == nil; i++ {
 		v := members[i]
-		s, edges := old[p.places[v].state], p.edgesOf(v)
+		s, edges := old[p.vertices[v].state], p.edgesOf(v)
 		switch {
 		case len(edges) == 0:
 			continue

@@ -65,7 +65,8 @@ func winner(t *fst.Transducer, input []byte) (*step, int) {
 				moved = append(moved, &step{s.Next, p})
 			}
 		}
-		if leaves = closure(t, moved); len(leaves) == 0 {
+		leaves = closure(t, moved)
+		if len(leaves) == 0 {
 			return nil, i
 		}
 	}
@@ -108,7 +109,8 @@ func run(stages []*fst.Transducer, input []byte, presets map[string]string) (str
 			case fst.Pop, fst.Call:
 				mark := marks[len(marks)-1]
 				captured := string(out[mark:])
-				if out, marks = out[:mark], marks[:len(marks)-1]; s.Kind == fst.Pop {
+				out, marks = out[:mark], marks[:len(marks)-1]
+				if s.Kind == fst.Pop {
 					registers[t.Registers[s.Arg]] = captured
 				} else {
 					f, _ := funcs.Lookup(t.Funcs[s.Arg], nil)

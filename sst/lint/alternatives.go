@@ -67,7 +67,8 @@ func (m *marks) mark(n *syntax.Node) {
 		n.Op, n.Sub = syntax.Seq, append(n.Sub, &syntax.Node{Op: syntax.Empty})
 	}
 	for i, sub := range n.Sub {
-		if m.mark(sub); n.Op == syntax.Alt {
+		m.mark(sub)
+		if n.Op == syntax.Alt {
 			mark := &syntax.Node{Op: syntax.Write, Text: strconv.Itoa(len(m.fates))}
 			n.Sub[i] = &syntax.Node{Op: syntax.Seq, Pos: sub.Pos, End: sub.End, Sub: []*syntax.Node{mark, sub}}
 			m.numbers[n.Sub[i]] = len(m.fates)

@@ -213,13 +213,15 @@ func (j *judgement) closure(list []rival) []rival {
 	for _, r := range list {
 		for stack = append(stack, r.state); len(stack) > 0; j.budget-- {
 			id := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; j.visited[id] == j.visits {
+			stack = stack[:len(stack)-1]
+			if j.visited[id] == j.visits {
 				j.shadow(j.takers[id], r)
 				continue
 			}
 			j.visited[id], j.takers[id] = j.visits, r
 			ways := j.silentWays(id)
-			if stack = append(stack, ways...); len(ways) == 0 {
+			stack = append(stack, ways...)
+			if len(ways) == 0 {
 				leaves = append(leaves, rival{id, r.mark})
 			}
 		}

@@ -70,7 +70,8 @@ func unusedRules(p *syntax.Program) []warning {
 	used := make([]bool, len(p.Rules))
 	for work := slices.Clone(p.Stages); len(work) > 0; {
 		rule := work[len(work)-1]
-		if work = work[:len(work)-1]; used[rule.Index] {
+		work = work[:len(work)-1]
+		if used[rule.Index] {
 			continue
 		}
 		used[rule.Index] = true

@@ -120,7 +120,8 @@ type pattern struct {
 func (w *writer) parse(pair Pair) (*pattern, error) {
 	p := &pattern{writer: w}
 	if pair.Literal {
-		if p.literal, p.template = pair.Pattern, []piece{{text: pair.Template}}; p.literal != "" {
+		p.literal, p.template = pair.Pattern, []piece{{text: pair.Template}}
+		if p.literal != "" {
 			return p, nil
 		}
 	}

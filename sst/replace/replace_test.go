@@ -208,7 +208,10 @@ func checkRE2(t *testing.T, log io.Reader, every int) {
 			require.NoError(t, err)
 			if inStrings {
 				texts = append(texts, text)
-			} else if count++; count%every == 0 {
+				continue
+			}
+			count++
+			if count%every == 0 {
 				if _, err := regexp.Compile(text); err == nil {
 					requireAsGo(t, text, allGroups, texts...)
 				}

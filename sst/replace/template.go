@@ -68,7 +68,8 @@ func (p *pattern) parseTemplate(template string, tree *syntax.Regexp) error {
 }
 
 func (p *pattern) use(group int) {
-	if p.room -= len("!g0"); p.room >= 0 {
+	p.room -= len("!g0")
+	if p.room >= 0 {
 		p.template, p.used[group] = append(p.template, piece{isGroup: true, group: group}), true
 	}
 }

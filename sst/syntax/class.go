@@ -102,7 +102,8 @@ func (p *parser) namedClass(m *members) bool {
 			return false
 		}
 		negate, p.pos = p.at("[:^"), len(p.src)-len(rest)+2
-		if ranges = asciiClass(name[:len(name)-len(rest)]); ranges == nil {
+		ranges = asciiClass(name[:len(name)-len(rest)])
+		if ranges == nil {
 			p.report(start, p.pos, "unknown class "+quote(p.src[start:p.pos]),
 				"the classes are alnum, alpha, ascii, blank, cntrl, digit, graph, lower, print, punct, space, upper, word and xdigit")
 		}
@@ -149,7 +150,8 @@ func (p *parser) property(start int) (ranges []Range, negate bool) {
 	if p.eat("{") {
 		negate = p.eat("^")
 		name = p.nameAt(p.pos)
-		if p.pos += len(name); !p.eat("}") {
+		p.pos += len(name)
+		if !p.eat("}") {
 			name = ""
 		}
 	} else if p.peek()|0x20-'a' < 26 {
@@ -198,7 +200,8 @@ func (p *parser) classNode(start int, m *members, negate bool) *Node {
 	}
 	ranges := append(listed, m.named...)
 	if wide {
-		if ranges = normalise(ranges); negate {
+		ranges = normalise(ranges)
+		if negate {
 			ranges = complement(ranges)
 		}
 		n.Op, n.Class.Ranges = Chars, withoutSurrogates(ranges)

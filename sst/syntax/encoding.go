@@ -44,7 +44,8 @@ func (p *parser) decodeUTF16(src string, low int) {
 			if i+4 > len(src) {
 				break
 			}
-			if r = utf16.DecodeRune(r, unit(i+2)); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, unit(i+2))
+			if r == utf8.RuneError {
 				break
 			}
 			i += 2

@@ -135,7 +135,8 @@ func (e *expander) copy(n *Node, in *instance) *Node {
 	}
 	c := *n
 	c.Pos, c.End, c.Sub = n.Pos+int32(in.rule.shift), n.End+int32(in.rule.shift), nil
-	if e.charge(1, int(c.Pos)); e.done() {
+	e.charge(1, int(c.Pos))
+	if e.done() {
 		return &Node{Op: Empty}
 	}
 	switch n.Op {
@@ -217,7 +218,8 @@ const bytesPerNode = 64
 
 // charge counts memory, in nodes. It also keeps offsets within an int32.
 func (e *expander) charge(nodes, pos int) {
-	if e.room -= nodes; e.room < 0 || e.free > longestSource || e.free < 0 {
+	e.room -= nodes
+	if e.room < 0 || e.free > longestSource || e.free < 0 {
 		e.exceedAt(fault.MaxTransducer, e.config.Limits.Transducer, pos)
 	}
 }

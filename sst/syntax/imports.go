@@ -107,7 +107,8 @@ func (p *parser) load(target string, pos, end int) *file {
 		p.report(pos, end, fmt.Sprintf("cannot import %s: %v", quote(target), err), hint)
 		return nil
 	}
-	if p.sourceRoom -= len(src); p.sourceRoom < 0 {
+	p.sourceRoom -= len(src)
+	if p.sourceRoom < 0 {
 		p.exceed(fault.MaxSource, p.longestSource(), pos)
 		return nil
 	}

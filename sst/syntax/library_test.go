@@ -100,8 +100,8 @@ func TestPlacesLeadBackToTheirFileAndCall(t *testing.T) {
 	p, err := Parse("import \"lib.kex\"\nmain := f(/a/)\nf(t) := lib.twice(t /b/)", withFiles(libraryFiles))
 	require.NoError(t, err)
 	body := p.Rules[len(p.Rules)-1].Body
-	assert.Equal(t, "lib.kex:4:13", p.Place(int(body.Pos)))
-	assert.Equal(t, "p.kex:2:11", p.Place(int(body.Sub[0].Sub[0].Pos)))
+	assert.Equal(t, "lib.kex:4:13", p.Location(int(body.Pos)))
+	assert.Equal(t, "p.kex:2:11", p.Location(int(body.Sub[0].Sub[0].Pos)))
 	assert.Equal(t, "x (in the call of lib.twice at p.kex:3:9, reached from p.kex:2:9)", p.Problem(int(body.Pos), int(body.End), "x", "").Message)
 }
 

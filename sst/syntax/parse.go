@@ -229,14 +229,16 @@ func (p *parser) stop() { p.failed, p.pos = true, len(p.src) }
 
 // spend counts memory, in nodes.
 func (p *parser) spend(nodes, pos int) {
-	if p.room -= nodes; p.room < 0 {
+	p.room -= nodes
+	if p.room < 0 {
 		p.exceed(fault.MaxTransducer, p.config.Limits.Transducer, pos)
 	}
 }
 
 // enter bounds the parser's own recursion; leave undoes it.
 func (p *parser) enter(pos int) {
-	if p.depth++; p.depth > p.config.Limits.Nesting {
+	p.depth++
+	if p.depth > p.config.Limits.Nesting {
 		p.exceed(fault.MaxNesting, p.config.Limits.Nesting, pos)
 	}
 }
@@ -245,7 +247,8 @@ func (p *parser) leave() { p.depth-- }
 
 // raise bounds the recursion of later stages: postfixes deepen the tree without deepening the parser.
 func (p *parser) raise(n *Node) *Node {
-	if n.height++; int(n.height) > p.config.Limits.Nesting {
+	n.height++
+	if int(n.height) > p.config.Limits.Nesting {
 		p.exceed(fault.MaxNesting, p.config.Limits.Nesting, int(n.Pos))
 	}
 	return n

@@ -203,7 +203,8 @@ func (p *parser) groupName() string {
 	end := len(p.src) - len(strings.TrimLeftFunc(p.src[start:], func(r rune) bool {
 		return r == '_' || r == '-' || unicode.IsLetter(r) || unicode.IsDigit(r)
 	}))
-	if p.pos = end; end == start || !p.eat(">") {
+	p.pos = end
+	if end == start || !p.eat(">") {
 		p.fail(start, end, "expected a group's name and a closing >", "a named group is written as (?<name>…)")
 	}
 	return p.src[start:end]

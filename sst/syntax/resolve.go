@@ -71,12 +71,14 @@ func (p *parser) lookup(name string) *Rule {
 func (p *parser) resolveStage(n *Node) {
 	if line := p.imported[n.Text]; line != nil && p.rules[n.Text] == nil {
 		stages := p.pipelineOf(line, n)
-		if p.spend(len(stages), int(n.Pos)); !p.done() {
+		p.spend(len(stages), int(n.Pos))
+		if !p.done() {
 			p.stages = append(p.stages, stages...)
 		}
 		return
 	}
-	if p.resolveRef(n); n.Op == Ref {
+	p.resolveRef(n)
+	if n.Op == Ref {
 		p.stages = append(p.stages, n.Rule)
 	}
 }

@@ -155,7 +155,8 @@ func (p *parser) count() (n int32, ok bool) {
 	start, limit := p.pos, min(p.config.Limits.Repeat, longestSource)
 	var value int64
 	for ; p.peek()-'0' < 10; p.pos++ {
-		if value = value*10 + int64(p.peek()-'0'); value > int64(limit) {
+		value = value*10 + int64(p.peek()-'0')
+		if value > int64(limit) {
 			p.exceed(fault.MaxRepeat, limit, start)
 			return 0, true
 		}
@@ -177,9 +178,11 @@ func (p *parser) repetition(sub *Node, gap func(), hint string) *Node {
 		gap()
 		lo, hasLo = p.count()
 		hi = lo
-		if gap(); p.eat(",") {
+		gap()
+		if p.eat(",") {
 			gap()
-			if hi, hasHi = p.count(); !hasHi {
+			hi, hasHi = p.count()
+			if !hasHi {
 				hi = Unbounded
 			}
 			gap()
@@ -231,7 +234,8 @@ func (p *parser) char() char {
 		r = p.codePoint(start, p.hex(start, 4, 4, `\u needs four hex digits`))
 	case r == 'x' && p.eat("{"):
 		const message = `\x{ needs hex digits and a closing }`
-		if r = p.hex(start, 1, 8, message); !p.eat("}") && r >= 0 {
+		r = p.hex(start, 1, 8, message)
+		if !p.eat("}") && r >= 0 {
 			p.report(start, p.pos, message, "")
 		}
 		r = p.codePoint(start, r)

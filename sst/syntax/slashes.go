@@ -18,7 +18,8 @@ func CutRegexes(text string) iter.Seq[CutRegex] {
 		for pos := 0; pos < len(text); {
 			kind, length := tokenAt(text[pos:])
 			regex, rest := text[pos:pos+length], ""
-			if pos += length; kind == RegexToken {
+			pos += length
+			if kind == RegexToken {
 				rest = restOfRegex(text[pos:])
 			}
 			if rest == "" {

@@ -88,7 +88,8 @@ func (s *Source) excerpt(pos, end int) string {
 	}
 	shown, marked := 0, false
 	for i, r := range s.Text[start:stop] {
-		if shown++; shown > excerptWidth {
+		shown++
+		if shown > excerptWidth {
 			text.WriteString("...")
 			break
 		}

@@ -34,7 +34,8 @@ func (p *parser) postfixed() *Node {
 			p.endToken()
 		case p.token("<"):
 			k, ok := p.count()
-			if p.endToken(); !ok || !p.token(">") {
+			p.endToken()
+			if !ok || !p.token(">") {
 				p.fail(start, start+1, "expected a number of errors, such as <1>", "")
 			}
 			n = p.wrap(Approx, n, int(n.Pos), p.lastEnd)

@@ -43,7 +43,8 @@ type run struct {
 type budget struct{ limit, used int }
 
 func (b *budget) spend(bytes, offset int) error {
-	if b.used += bytes; b.used > b.limit {
+	b.used += bytes
+	if b.used > b.limit {
 		return &fault.LimitError{Limit: fault.MaxBuffer, Max: int64(b.limit), Offset: int64(offset)}
 	}
 	return nil
@@ -72,7 +73,8 @@ func (r *run) trace(ctx context.Context) (*Stage, error) {
 	if result.Rejected {
 		var err error
 		result.Offset, winner = offset, 0
-		if result.Open, failureCounts, err = r.openWays(leaves); err != nil {
+		result.Open, failureCounts, err = r.openWays(leaves)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -139,7 +141,8 @@ func (r *run) newMove(starts []origin) *move {
 			}
 		}
 	}
-	if m.to = r.frontiers[string(key)]; m.to == nil {
+	m.to = r.frontiers[string(key)]
+	if m.to == nil {
 		m.to = &frontier{leaves: leaves, moves: map[byte]*move{}}
 		r.frontiers[string(key)] = m.to
 	}
@@ -151,7 +154,8 @@ func (r *run) explore(from fst.ID) []origin {
 	var visits []origin
 	for stack := []origin{{from, -1}}; len(stack) > 0; {
 		visit := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; r.seen[visit.state] == r.round {
+		stack = stack[:len(stack)-1]
+		if r.seen[visit.state] == r.round {
 			continue
 		}
 		r.seen[visit.state] = r.round
@@ -206,12 +210,13 @@ func (r *run) openWays(leaves []fst.ID) (ways []Way, allFail bool, err error) {
 		}
 		allFail = allFail && p.failed != nil
 		way := Way{Rules: p.openRules()}
-		if s := r.States[id]; s.Kind == fst.Accept {
+		switch s := r.States[id]; {
+		case s.Kind == fst.Accept:
 			way.Rules = nil
-		} else if way.Expected = r.Sets[s.Arg]; way.Expected.Empty() {
+		case r.Sets[s.Arg].Empty():
 			continue // the program matches nothing
-		} else {
-			way.Place = p.site.exact
+		default:
+			way.Expected, way.Place = r.Sets[s.Arg], p.site.exact
 		}
 		if last := len(ways) - 1; last >= 0 && ways[last].Place == way.Place && slices.EqualFunc(ways[last].Rules, way.Rules, (*Part).SameUse) {
 			ways[last].Expected = ways[last].Expected.Or(way.Expected)

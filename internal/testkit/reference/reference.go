@@ -143,7 +143,8 @@ func (m *Matcher) furthest(arrivals [][]*state) int {
 		unsure := false
 		for stack := arrivals[pos]; len(stack) > 0; {
 			s := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; s.point == nil {
+			stack = stack[:len(stack)-1]
+			if s.point == nil {
 				return pos
 			}
 			if hopeless[s] {

@@ -63,7 +63,8 @@ func Load(name string, read func(name string) ([]byte, error)) (patterns []redac
 		return nil, nil, err
 	}
 	var c converter
-	if patterns, err = c.patterns(f); err != nil {
+	patterns, err = c.patterns(f)
+	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return patterns, c.warnings, nil

@@ -17,7 +17,8 @@ func readACL(path string) (string, error) {
 		return "", unlessAbsent(err)
 	}
 	acl := make([]byte, size)
-	if size, err = unix.Lgetxattr(path, aclAttribute, acl); err != nil {
+	size, err = unix.Lgetxattr(path, aclAttribute, acl)
+	if err != nil {
 		return "", unlessAbsent(err)
 	}
 	return string(acl[:size]), nil

@@ -40,11 +40,13 @@ type File struct {
 func (b *Batch) Create(path string) (*File, error) {
 	f := &File{batch: b, name: path}
 	var err error
-	if f.target, f.old, err = resolve(path); err != nil {
+	f.target, f.old, err = resolve(path)
+	if err != nil {
 		return nil, f.fail("open", err)
 	}
 	if f.old != nil {
-		if f.original, err = os.Open(f.target); err == nil {
+		f.original, err = os.Open(f.target)
+		if err == nil {
 			return f, nil
 		}
 	}
@@ -130,13 +132,15 @@ func (f *File) diverge() error {
 		mode = 0o666
 	}
 	var err error
-	if f.temp, err = createTracked(fmt.Sprintf("%s.kxrun-%016x.tmp", folderOf(f.target), rand.Uint64()), mode); err != nil {
+	f.temp, err = createTracked(fmt.Sprintf("%s.kxrun-%016x.tmp", folderOf(f.target), rand.Uint64()), mode)
+	if err != nil {
 		return fmt.Errorf("cannot create a file in its folder: %w", cause(err))
 	}
 	if f.size == 0 {
 		return nil
 	}
-	if _, err = io.CopyN(f.temp, f.original, f.size); errors.Is(err, io.EOF) {
+	_, err = io.CopyN(f.temp, f.original, f.size)
+	if errors.Is(err, io.EOF) {
 		return errChanged
 	}
 	return err

@@ -97,7 +97,8 @@ func (m Machine) label(t *fst.Transducer, state fst.State, bit string) string {
 	switch state.Kind {
 	case fst.Read:
 		set := t.Sets[state.Arg]
-		if in = set.String(); state.Echo && set.Len() == 1 {
+		in = set.String()
+		if state.Echo && set.Len() == 1 {
 			out = in
 		} else if state.Echo {
 			in, code, out = "x∈"+in, "x", "x"

@@ -49,7 +49,8 @@ func (s *Stage) growths() []growth {
 			}
 			loop := loops[c]
 			loop.decides = loop.decides || len(s.readers(e.step)) == 1
-			if loop.over = loop.over.Or(e.step.on); e.grows && loop.step.from == nil {
+			loop.over = loop.over.Or(e.step.on)
+			if e.grows && loop.step.from == nil {
 				loop.step, growing = e.step, append(growing, c)
 			}
 			loops[c] = loop

@@ -85,7 +85,8 @@ func Build(ctx context.Context, src string, c *config.Config) (*Executable, erro
 		return nil, err
 	}
 	cache = filepath.Join(cache, "kxrun", "go")
-	if e.path = filepath.Join(cache, key); runtime.GOOS == "windows" {
+	e.path = filepath.Join(cache, key)
+	if runtime.GOOS == "windows" {
 		e.path += ".exe"
 	}
 	if _, err := os.Stat(e.path); err == nil {

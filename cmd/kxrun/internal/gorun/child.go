@@ -130,7 +130,8 @@ func serve(s stream, read *atomic.Int64, requests *bufio.Reader, replies *bufio.
 			r.Output, hungry, err = s.Next()
 			r.Hungry = hungry && len(unfed) == 0
 		}
-		if r.Read, r.Done = read.Swap(0), err == io.EOF; !r.Done { //nolint:errorlint // a stream's end is never wrapped
+		r.Read, r.Done = read.Swap(0), err == io.EOF //nolint:errorlint // a stream's end is never wrapped
+		if !r.Done {
 			r.fail(err)
 		}
 		if err := r.send(replies); err != nil {

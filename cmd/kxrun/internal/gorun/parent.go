@@ -155,7 +155,8 @@ func (s *remote) Next() (out []byte, hungry bool, err error) {
 		}
 	}
 	c, r := s.child, reply{Output: s.output}
-	if err = s.pending.send(c.requests); err == nil {
+	err = s.pending.send(c.requests)
+	if err == nil {
 		err = r.receive(c.replies)
 	}
 	if err != nil {
@@ -163,7 +164,8 @@ func (s *remote) Next() (out []byte, hungry bool, err error) {
 		s.child = nil
 		return nil, false, crashed(cmp.Or(c.stop(), err), &c.stderr)
 	}
-	if s.pending, s.output = (request{}), r.Output; s.read != nil {
+	s.pending, s.output = (request{}), r.Output
+	if s.read != nil {
 		s.read.Add(r.Read)
 	}
 	for _, m := range r.Matches {

@@ -67,7 +67,8 @@ func ignoresAbove(folder string) (ignores, error) {
 	var ig ignores
 	for _, parent := range slices.Backward(parents) {
 		var err error
-		if ig, err = ig.enter(parent, func(name string) bool { return exists(filepath.Join(parent, name)) }); err != nil {
+		ig, err = ig.enter(parent, func(name string) bool { return exists(filepath.Join(parent, name)) })
+		if err != nil {
 			return ig, err
 		}
 	}

@@ -52,18 +52,18 @@ func (m *stepper) Advance(stop int) {
 	}
 }
 
-// runCode shows the printed code the block of the window around the cursor.
+// runCode shows the printed code the view of the window around the cursor.
 func (m *stepper) runCode(stop int) {
 	s := m.stage
-	base := max(stop-(BlockSize-1), 0) // the window has a block from here: its last bytes are never input
+	base := max(stop-(ViewSize-1), 0) // the window has a view from here: its last bytes are never input
 	m.shiftSlots(-base)
-	in, out := (*Block)(s.In[base:]), (*Output)(s.Out[:core.LargeOutput])
+	in, out := (*View)(s.In[base:]), (*Output)(s.Out[:core.LargeOutput])
 	next, p, o := m.tables.Code((*Slots)(m.slots), s.Buffers, in, out, m.state, uint(s.Cursor-base), uint(stop-base), uint(len(s.Out)))
 	m.shiftSlots(base)
 	m.state, s.Cursor, s.Out = next, base+int(p), s.Out[:o]
 }
 
-// shiftSlots makes a place before the block negative. The printed code sees a large number, and leaves it to the tables.
+// shiftSlots makes a place before the view negative. The printed code sees a large number, and leaves it to the tables.
 func (m *stepper) shiftSlots(by int) {
 	if by != 0 {
 		for i := range m.slots[:CodedSlots] {

@@ -43,7 +43,8 @@ func TestDecidedOutputIsWrittenBeforeEachRead(t *testing.T) {
 	var seen []string
 	reads := []string{"ab", "c\nde", "\n"}
 	require.NoError(t, lines().Transform(readerFunc(func(p []byte) (int, error) {
-		if seen = append(seen, out.String()); len(seen) > len(reads) {
+		seen = append(seen, out.String())
+		if len(seen) > len(reads) {
 			return 0, io.EOF
 		}
 		return copy(p, reads[len(seen)-1]), nil

@@ -13,7 +13,7 @@ import (
 
 // The sizes that the printed code relies on to prove its indexes in range.
 const (
-	BlockSize  = 2 * core.ReadSize // the input that it can see at once
+	ViewSize   = 2 * core.ReadSize // the input that it can see at once
 	OutputSize = 4 * core.ReadSize // core.LargeOutput has room beyond it for the constants of one action
 	OutputFull = OutputSize / 2    // it starts no action beyond this; a scan may still add a round of input
 	CodedSlots = 32                // the slots that it can use
@@ -21,7 +21,7 @@ const (
 
 // The input, the output of a round, and the slots, as the printed code sees them.
 type (
-	Block  = [BlockSize + core.Slack - 1]byte
+	View   = [ViewSize + core.Slack - 1]byte
 	Output = [core.LargeOutput]byte
 	Slots  = [CodedSlots]int
 )
@@ -64,7 +64,7 @@ type Tables struct {
 	// whether the input from there to the next is needed.
 	States []string
 	// Code does as the tables do, but faster. It stops before any step that it cannot take whole.
-	Code func(slots *Slots, buffers []core.Buffer, in *Block, out *Output, state int, p, end, o uint) (int, uint, uint)
+	Code func(slots *Slots, buffers []core.Buffer, in *View, out *Output, state int, p, end, o uint) (int, uint, uint)
 
 	once    sync.Once
 	pool    []byte

@@ -142,7 +142,8 @@ func (z *analysis) findLanguages() bool {
 				known[string(key)], kinds = true, append(kinds, slices.Clone(kind))
 				z.work += kindCost + 2*len(kind)
 			}
-			if z.work += 1 + len(readers); z.spent() {
+			z.work += 1 + len(readers)
+			if z.spent() {
 				return false
 			}
 		}
@@ -152,7 +153,8 @@ func (z *analysis) findLanguages() bool {
 	for k, kind := range kinds {
 		for _, leaf := range kind {
 			if z.languages[leaf] == nil {
-				if z.work += 2 * words; z.spent() {
+				z.work += 2 * words
+				if z.spent() {
 					return false
 				}
 				z.languages[leaf] = make([]uint64, words)

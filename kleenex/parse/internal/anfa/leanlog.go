@@ -51,7 +51,8 @@ func (l *LeanLog) Forward(input []byte) error {
 		}
 		l.leaves, l.spare = next, l.leaves
 		l.log.push(l.frame, l.joins)
-		if l.offset++; b == '\n' {
+		l.offset++
+		if b == '\n' {
 			l.lines, l.lineStart = l.lines+1, l.offset
 		}
 		if err := l.check(0); err != nil {
@@ -85,7 +86,8 @@ func (l *LeanLog) Backward(emit func(code []byte, offset int64) error) error {
 	}
 	digits := make([]byte, 0, min(code.len, 64<<10))
 	for i := code.len - 1; i >= 0; i-- {
-		if digits = append(digits, '0'+byte(code.at(i))); len(digits) == cap(digits) || i == 0 {
+		digits = append(digits, '0'+byte(code.at(i)))
+		if len(digits) == cap(digits) || i == 0 {
 			if err := l.ctx.Err(); err != nil {
 				return err
 			}

@@ -22,15 +22,18 @@ func (a *NFA) Oracle(budget int) (t *fst.Transducer, early bool) {
 		o.t.Start = o.add(fst.State{Kind: fst.Read, Next: o.add(fst.State{Kind: fst.Accept})})
 		return o.t, true
 	}
-	if o.outlooks = a.outlooks(budget); o.outlooks != nil {
+	o.outlooks = a.outlooks(budget)
+	if o.outlooks != nil {
 		early = true
 	} else {
 		o.outlooks = make([]outlook, len(a.states))
 	}
 	// A join that leads to a join was made after it.
 	for id, s := range a.states {
-		if o.past[id] = int32(id); s.kind == join {
-			if o.past[id] = s.next[0]; a.states[s.next[0]].kind == join {
+		o.past[id] = int32(id)
+		if s.kind == join {
+			o.past[id] = s.next[0]
+			if a.states[s.next[0]].kind == join {
 				o.past[id] = o.past[s.next[0]]
 			}
 		}

@@ -98,11 +98,13 @@ func (m *Machine) run() error {
 		stuck := m.pos == m.seen && !m.eager[m.stack[len(m.stack)-1].rule()]
 		if !stuck {
 			var err error
-			if stuck, err = m.step(); err != nil {
+			stuck, err = m.step()
+			if err != nil {
 				return err
 			}
 		}
-		if m.steps++; m.steps%1024 == 0 {
+		m.steps++
+		if m.steps%1024 == 0 {
 			if err := m.ctx.Err(); err != nil {
 				return err
 			}
@@ -180,7 +182,8 @@ func (m *Machine) sprint() {
 	}
 	m.stack, m.depth, m.out.text, m.tried = stack, depth, text, tried
 	m.pos = m.base + int64(i)
-	if m.seen = m.pos; revealed {
+	m.seen = m.pos
+	if revealed {
 		m.seen++
 	}
 }

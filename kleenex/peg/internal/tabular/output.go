@@ -139,7 +139,8 @@ func (o *output) close() *rope {
 		o.text = nil
 	}
 	o.capture, o.outer[n] = o.outer[n], capture{text: o.text}
-	if o.outer = o.outer[:n]; n > 0 {
+	o.outer = o.outer[:n]
+	if n > 0 {
 		o.stored -= int64(len(o.text))
 	}
 	return value

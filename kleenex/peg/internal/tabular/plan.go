@@ -94,7 +94,8 @@ func (p *Plan) branch(r gtdpl.Rule, class int) way {
 func expand(stack []symbol, r gtdpl.Rule, w way) []symbol {
 	next := r.Z
 	if w == then {
-		if next = r.X; r.Y != gtdpl.EmptyID {
+		next = r.X
+		if r.Y != gtdpl.EmptyID {
 			stack = append(stack, symbolOf(r.Y, r.Nests))
 		}
 	}

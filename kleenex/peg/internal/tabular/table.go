@@ -16,13 +16,13 @@ type entry struct {
 	goal   gtdpl.ID // X at first, then Y or Z
 	first  int32    // the entries that wait for this one are a list, from first through next; 0 ends it
 	next   int32
-	stage  stage
+	phase  phase
 }
 
-type stage uint8
+type phase uint8
 
 const (
-	inCondition stage = iota
+	inCondition phase = iota
 	inBranch
 	resolved
 )
@@ -76,7 +76,7 @@ func (t *table) sweep(from int64) {
 		if e.column < from {
 			continue
 		}
-		if e.stage != resolved {
+		if e.phase != resolved {
 			t.work = append(t.work, int32(len(kept)))
 		}
 		e.first = 0
@@ -130,7 +130,7 @@ func (m *Machine) demand(id gtdpl.ID, column int64) (int64, int32) {
 	}
 	t := &m.table
 	slot := t.slot(id, column)
-	if e := &t.entries[*slot]; e.stage == resolved {
+	if e := &t.entries[*slot]; e.phase == resolved {
 		return e.at, 0
 	} else if *slot != 0 {
 		return pending, *slot
@@ -179,16 +179,16 @@ func (m *Machine) advance(index int32) {
 		case result == pending:
 			e.next, t.entries[needed].first = t.entries[needed].first, index
 			return
-		case e.stage == inBranch:
-			e.stage, e.at = resolved, result
+		case e.phase == inBranch:
+			e.phase, e.at = resolved, result
 			for waiter := e.first; waiter != 0; waiter = t.entries[waiter].next {
 				t.work = append(t.work, waiter)
 			}
 			return
 		case result == failed:
-			e.stage, e.goal = inBranch, m.Rules[e.rule].Z
+			e.phase, e.goal = inBranch, m.Rules[e.rule].Z
 		default:
-			e.stage, e.goal, e.at = inBranch, m.Rules[e.rule].Y, result
+			e.phase, e.goal, e.at = inBranch, m.Rules[e.rule].Y, result
 		}
 	}
 }
@@ -201,7 +201,7 @@ func (m *Machine) lookUp(id gtdpl.ID, column int64) int64 {
 		return result
 	}
 	m.fix()
-	if e := &m.table.entries[index]; e.stage == resolved {
+	if e := &m.table.entries[index]; e.phase == resolved {
 		return e.at
 	}
 	return pending

@@ -9,7 +9,7 @@ import (
 
 // Note [Offsets]
 //
-// A tree holds one number for each place. In the plain rules of the main file, that is the offset in its text.
+// A tree holds one number for each location in the source. In the plain rules of the main file, that is the offset in its text.
 // A rule of another file, and each expansion of a rule with parameters, gets a range of numbers of its own
 // after those. So for
 //
@@ -41,8 +41,8 @@ func (p *Program) Position(offset int) (line, column int) {
 	return source.Position(at)
 }
 
-// Place returns an offset of the tree as file:line:column.
-func (p *Program) Place(offset int) string {
+// Location returns an offset of the tree as file:line:column.
+func (p *Program) Location(offset int) string {
 	source, at := p.Locate(offset)
 	line, column := source.Position(at)
 	if source.Name == "" {
@@ -54,9 +54,9 @@ func (p *Program) Place(offset int) string {
 // Problem is [Source.Problem] for offsets of the tree. In a rule with parameters, it names the call too.
 func (p *Program) Problem(pos, end int, message, hint string) fault.Problem {
 	if rule := p.RuleAt(pos); rule != nil && rule.Call != nil {
-		message += fmt.Sprintf(" (in the call of %s at %s", rule.Name, p.Place(int(rule.Call.Pos)))
+		message += fmt.Sprintf(" (in the call of %s at %s", rule.Name, p.Location(int(rule.Call.Pos)))
 		if first := p.outermostCall(pos); first != int(rule.Call.Pos) {
-			message += ", reached from " + p.Place(first)
+			message += ", reached from " + p.Location(first)
 		}
 		message += ")"
 	}
