@@ -2,6 +2,7 @@ package kleenex_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +35,8 @@ func setups() []setup {
 		{name: "interp without passes", engine: kleenex.EngineInterp, tuning: config.Tuning{Off: config.AllPasses}},
 		{name: "tiny cache", engine: kleenex.EngineAuto, cache: 6000, tuning: config.Tuning{Eager: true}},
 		{name: "no credit", engine: kleenex.EngineAuto, tuning: config.Tuning{CompileBudget: 2, BuildCredit: 3, Eager: true}},
+		{name: "search in Go", engine: kleenex.EngineInterp, tuning: config.Tuning{AlwaysSearch: true}},
+		{name: "search with a tiny cache", engine: kleenex.EngineAuto, cache: 6000, tuning: config.Tuning{AlwaysSearch: true}},
 	}
 	if !hasNative {
 		return all
@@ -49,11 +52,13 @@ func setups() []setup {
 }
 
 func (s setup) compile(src string, opts ...kleenex.Option) *kleenex.Program {
-	return kleenex.Compile(src, append(opts, kleenex.WithEngine(s.engine), func(c *config.Config) {
-		if c.Tuning = s.tuning; s.cache > 0 {
-			c.Limits.Cache = s.cache
-		}
-	})...)
+	return kleenex.Compile(src, append(opts, s.options()...)...)
+}
+
+func (s setup) options() []kleenex.Option {
+	return []kleenex.Option{kleenex.WithEngine(s.engine), func(c *config.Config) {
+		c.Tuning, c.Limits.Cache = s.tuning, cmp.Or(s.cache, c.Limits.Cache)
+	}}
 }
 
 func onEveryEngine(t *testing.T, test func(*testing.T, setup)) {

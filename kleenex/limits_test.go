@@ -145,7 +145,7 @@ func TestALargeProgramBecomesNativeAsItRuns(t *testing.T) {
 	needNative(t)
 	var stats kleenex.Stats
 	input := workload.Named("redact").Input(200 << 10)
-	p := kleenex.Compile(testkit.Read(t, "stress", "secrets.kex"), kleenex.WithStats(&stats), tuned(config.Tuning{Eager: true}))
+	p := kleenex.Compile(testkit.Read(t, "stress", "secrets.kex"), kleenex.WithStats(&stats), tuned(config.Tuning{Eager: true, Off: config.Search}))
 	for range 3 {
 		stats.NativeBytes.Store(0)
 		require.NoError(t, p.Transform(bytes.NewReader(input), io.Discard))

@@ -96,6 +96,8 @@ type Stats struct {
 	SimulatedBytes atomic.Int64 // input read by path-tree simulation
 	OutputBytes    atomic.Int64
 	RejectedLines  atomic.Int64 // lines skipped or passed on unchanged
+	Candidates     atomic.Int64 // places at which a search has looked closer
+	Matches        atomic.Int64 // those at which it has started a match
 }
 
 // WithStats makes all the program's streams add to s as they go.

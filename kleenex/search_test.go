@@ -1,13 +1,16 @@
 package kleenex_test
 
 import (
+	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/testkit"
 	"github.com/kxrun/kx/kleenex"
 )
@@ -32,5 +35,95 @@ func TestSearchesFindWhatRegexpFinds(t *testing.T) {
 			require.NoError(t, err)
 			require.Equal(t, string(re.ReplaceAll(input, []byte("<$0>"))), string(got))
 		}
+	})
+}
+
+// searchSetups has the search tier on each instruction set, in Go, with little memory, and by turns with the other tiers.
+func searchSetups() []setup {
+	all := []setup{
+		{name: "in Go", engine: kleenex.EngineInterp, tuning: config.Tuning{AlwaysSearch: true}},
+		{name: "tiny cache", engine: kleenex.EngineAuto, cache: 12000, tuning: config.Tuning{AlwaysSearch: true, CompileBudget: 1}},
+		{name: "by turns", engine: kleenex.EngineAuto, tuning: config.Tuning{Eager: true, CompileBudget: 20}},
+	}
+	for _, set := range []config.InstructionSet{config.Scalar, config.AVX2, config.AVX512} {
+		tuning := config.Tuning{AlwaysSearch: true, InstructionSet: set, CompileBudget: 1}
+		all = append(all, setup{name: set.String(), engine: kleenex.EngineAuto, tuning: tuning})
+	}
+	return all
+}
+
+// writtenAfterEachPiece returns the output, and how much of it there was whenever the stream had to wait.
+func writtenAfterEachPiece(t require.TestingT, p *kleenex.Program, input []byte, size int) (output string, lengths []int) {
+	var out bytes.Buffer
+	w := p.NewWriter(&out)
+	for piece := range slices.Chunk(input, size) {
+		_, err := w.Write(piece)
+		require.NoError(t, err)
+		lengths = append(lengths, out.Len())
+	}
+	require.NoError(t, w.Close())
+	return out.String(), lengths
+}
+
+// requireSameSearch holds each setup to the wanted output, and to writing it no later than the SST does
+// without some passes. Those decide some output sooner than the language promises.
+func requireSameSearch(t *rapid.T, off config.Pass, compile func(setup) *kleenex.Program, inputs [][]byte, want func(int) string) {
+	sizes := []int{1, rapid.IntRange(2, 40).Draw(t, "short reads"), rapid.IntRange(41, 400).Draw(t, "long reads")}
+	plain := compile(setup{engine: kleenex.EngineInterp, tuning: config.Tuning{Off: config.Search | off}})
+	require.NoError(t, plain.Err())
+	decided := map[[2]int][]int{}
+	for i, input := range inputs {
+		for _, size := range sizes {
+			output, lengths := writtenAfterEachPiece(t, plain, input, size)
+			require.Equal(t, want(i), output, "%q without the search", input)
+			decided[[2]int{i, size}] = lengths
+		}
+	}
+	for _, s := range searchSetups() {
+		p := compile(s)
+		for i, input := range inputs {
+			whole, err := p.Append(nil, input)
+			require.NoError(t, err, s)
+			require.Equal(t, want(i), string(whole), "%v, %q", s, input)
+			for _, size := range sizes {
+				output, written := writtenAfterEachPiece(t, p, input, size)
+				require.Equal(t, want(i), output, "%v, reads of %d", s, size)
+				for piece, least := range decided[[2]int{i, size}] {
+					if written[piece] < least {
+						read := input[:min((piece+1)*size, len(input))]
+						require.Fail(t, "decided output is held back", "%v: %q after %q in reads of %d", s, output[written[piece]:least], read, size)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestRandomSearchesReplaceAsRegexpDoes(t *testing.T) {
+	testkit.Check(t, checks(150), func(t *rapid.T) {
+		search := testkit.Searches(3).Draw(t, "search")
+		template := rapid.SampledFrom([]string{"X", "<$0>", "$0!"}).Draw(t, "template")
+		re := regexp.MustCompile("(?:" + strings.Join(search.Patterns, ")|(?:") + ")")
+		var pairs []kleenex.Pair
+		for _, pattern := range search.Patterns {
+			pairs = append(pairs, kleenex.Pair{Pattern: pattern, Template: template})
+		}
+		compile := func(s setup) *kleenex.Program { return kleenex.Replace(pairs, s.options()...) }
+		want := func(i int) string { return string(re.ReplaceAll(search.Inputs[i], []byte(template))) }
+		requireSameSearch(t, config.Coverage, compile, search.Inputs, want)
+	})
+}
+
+func TestRandomSearchesWithActionsMatchTheReference(t *testing.T) {
+	testkit.Check(t, checks(150), func(t *rapid.T) {
+		sample := testkit.Samples(testkit.SearchPrograms(), 3).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(t, "sample")
+		var inputs [][]byte
+		for _, trial := range sample.Trials {
+			inputs = append(inputs, trial.Input)
+		}
+		compile := func(s setup) *kleenex.Program {
+			return s.compile(sample.Program, kleenex.WithMetric(kleenex.Metric(sample.Config().Metric)))
+		}
+		requireSameSearch(t, config.Coverage|config.Hoist, compile, inputs, func(i int) string { return string(sample.Trials[i].Want.Output) })
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/bench/workload"
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/testkit"
 	"github.com/kxrun/kx/kleenex"
 )
@@ -239,15 +240,18 @@ func TestSteadyRunsAllocateNothing(t *testing.T) {
 	if raceDetector {
 		t.Skip("pools drop items under the race detector")
 	}
-	for _, w := range workload.All {
-		p := kleenex.MustCompile(testkit.Read(t, "programs", w.Name+".kex"))
-		record, stream, out := w.Input(200), w.Input(300<<10), make([]byte, 0, 16<<10)
-		var r bytes.Reader
-		require.Zero(t, testing.AllocsPerRun(20, func() { _, _ = p.Append(out, record) }), w.Name)
-		require.Zero(t, testing.AllocsPerRun(20, func() {
-			r.Reset(stream)
-			_ = p.Transform(&r, io.Discard)
-		}), w.Name)
+	// A search builds states when it first tries its other tier, at a time that no test can know.
+	for _, tuning := range []config.Tuning{{Off: config.Search}, {AlwaysSearch: true}} {
+		for _, w := range workload.All {
+			p := kleenex.MustCompile(testkit.Read(t, "programs", w.Name+".kex"), tuned(tuning))
+			record, stream, out := w.Input(200), w.Input(300<<10), make([]byte, 0, 16<<10)
+			var r bytes.Reader
+			require.Zero(t, testing.AllocsPerRun(20, func() { _, _ = p.Append(out, record) }), w.Name)
+			require.Zero(t, testing.AllocsPerRun(20, func() {
+				r.Reset(stream)
+				_ = p.Transform(&r, io.Discard)
+			}), w.Name)
+		}
 	}
 }
 

@@ -112,6 +112,9 @@ func describe(engines []*tier.Engine, c *config.Config) Info {
 		info.States += len(e.Graph.States())
 		info.Complete = info.Complete && e.Complete
 		info.ExactCoverage = info.ExactCoverage && c.Tuning.CoverageBudget > 0 && e.Graph.ExactCoverage()
+		if e.Search != nil {
+			info.CodeSize += e.Search.CodeSize()
+		}
 		if code := e.Code(); code != nil {
 			info.CodeSize += code.Size
 		}

@@ -3,6 +3,7 @@ package sst
 import (
 	"cmp"
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -138,7 +139,25 @@ func exactCoverage(t *fst.Transducer, classes *byteset.Classes, budget int) *cov
 			c.languages[i].add(k)
 		}
 	}
+	if t.Loop != nil {
+		c.addHeads(t, len(kinds))
+	}
 	return c
+}
+
+// addHeads gives each head of a search the languages of all the leaves that it leads to, as a gated tree ends there.
+func (c *coverage) addHeads(t *fst.Transducer, kinds int) {
+	closures := newClosures(t, math.MaxInt)
+	for id, role := range t.Loop.Roles {
+		if role != fst.Head {
+			continue
+		}
+		language := bitsets(1, kinds)[0]
+		for _, leaf := range closures.appendLeaves(nil, fst.ID(id)) {
+			language.absorb(c.languages[c.number[leaf]])
+		}
+		c.number[id], c.languages = int32(len(c.languages)), append(c.languages, language)
+	}
 }
 
 // kindsOfInput is the backward subset construction. It returns nil if it exceeds the budget.
@@ -194,6 +213,9 @@ func (s *Stepper) prune() {
 func (s *Stepper) anyShadowed() bool {
 	var read byteset.Set
 	for i, p := range s.paths {
+		if s.isHead(p.state) && len(s.paths) > 1 {
+			return true
+		}
 		if state := s.m.States[p.state]; state.Kind == fst.Read {
 			more := read.Or(s.m.Sets[state.Arg])
 			if more == read && i > 0 {

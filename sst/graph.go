@@ -18,6 +18,8 @@ type State struct {
 	Tree
 	ID  int32 // its index in States, as long as it is in the graph
 	Row Row
+	// In a gated graph: some way waits at a head; it is the only way, and has nothing pending.
+	AtHead, AtRest bool
 
 	end      atomic.Pointer[Transition]
 	collided *State // the next state with the same hash
@@ -52,11 +54,14 @@ type Graph struct {
 	keptSize int
 	built    atomic.Int64
 	flushes  atomic.Int64
+	onFlush  func()
 }
 
 // NewGraph returns a graph that holds the first state, and will hold about limit bytes at most.
-func NewGraph(m *Machine, limit int) *Graph {
-	g := &Graph{Machine: m, stepper: m.newStepper(), limit: limit, byHash: map[uint64]*State{}, variants: map[uint64]int32{}}
+func NewGraph(m *Machine, limit int) *Graph { return newGraph(m.newStepper(), limit) }
+
+func newGraph(stepper *Stepper, limit int) *Graph {
+	g := &Graph{Machine: stepper.m, stepper: stepper, onFlush: func() {}, limit: limit, byHash: map[uint64]*State{}, variants: map[uint64]int32{}}
 	g.stepper.Begin()
 	g.Begin = g.newTransition(g.intern(&g.stepper.Tree))
 	g.kept, g.keptSize = 1, g.size
@@ -158,7 +163,7 @@ func (g *Graph) Find(t *Tree, add bool) *State {
 }
 
 func (g *Graph) build(from *State, b byte) *Transition {
-	t, alike := Reject, g.alike(&from.Tree, b)
+	t, alike := Reject, g.stepper.alike(&from.Tree, b)
 	if to := g.successor(from, b); to != nil {
 		t = g.newTransition(to)
 		t.Loops = to == from && t.canLoop(&t.Update, alike)
@@ -210,6 +215,7 @@ func (g *Graph) intern(t *Tree) *State {
 func (g *Graph) add(t *Tree, hash, leaves uint64) *State {
 	s := &State{ID: int32(len(g.states)), Row: make(Row, len(g.Classes.Sets)), collided: g.byHash[hash]}
 	t.CopyTo(&s.Tree)
+	g.stepper.findHeads(s)
 	g.states, g.byHash[hash] = append(g.states, s), s
 	g.variants[leaves]++
 	g.size += 192 + s.Size() + 8*len(s.Row)
@@ -238,4 +244,5 @@ func (g *Graph) makeRoom() {
 	}
 	g.states, g.size = kept, g.keptSize
 	g.flushes.Add(1)
+	g.onFlush()
 }

@@ -16,7 +16,9 @@ type Stepper struct {
 	Tree   Tree
 	Update core.Update
 
-	m *Machine
+	m         *Machine
+	roles     []fst.Role // nil unless ways stop at heads; see Note [Gates]
+	safeHeads []fst.ID   // ascending
 	patience
 	now  Pos // the cursor after the step
 	work int
@@ -25,6 +27,7 @@ type Stepper struct {
 	log         []entry
 	paths, next []path
 	todo        []path
+	ways        []fst.ID
 	seen        []uint32
 	round       uint32
 	covered     bitset
@@ -89,6 +92,7 @@ func (s *Stepper) step(from *Tree, input []byte, p patience) int {
 // End makes the update for the end of the input, and reports whether the input may end.
 func (s *Stepper) End(from *Tree) bool {
 	s.load(from, fullPatience)
+	s.passHeads(nil, true)
 	for _, p := range s.paths {
 		if s.m.States[p.state].Kind == fst.Accept {
 			s.paths = append(s.paths[:0], p)
@@ -103,6 +107,7 @@ func (s *Stepper) End(from *Tree) bool {
 
 // settle turns the paths into the next tree and the update that leads to it.
 func (s *Stepper) settle(marks int) {
+	s.dropAfterSafeHead()
 	s.prune()
 	s.growTree()
 	if s.m.tuning.Has(config.Hoist) {
@@ -157,6 +162,7 @@ func (s *Stepper) newRound() {
 
 // read moves the paths over one byte, unless none can read it.
 func (s *Stepper) read(b byte) bool {
+	s.passHeads(nil, true)
 	s.newRound()
 	states, sets, universal := s.m.States, s.m.Sets, s.m.universal
 	next, seen, round := s.next, s.seen, s.round
@@ -206,6 +212,10 @@ func (s *Stepper) follow(p path) {
 		case fst.Read, fst.Accept:
 			s.next = append(s.next, p)
 		case fst.Choice:
+			if s.isHead(p.state) {
+				s.next = append(s.next, p)
+				break
+			}
 			s.todo = append(s.todo, path{state.Alt(), p.entry})
 			p.state = state.Next
 			s.work++
@@ -240,13 +250,18 @@ func (s *Stepper) itemOf(state *fst.State) Item {
 }
 
 // alike returns the bytes that the same leaves read as read b, and so take the same transition.
-func (m *Machine) alike(t *Tree, b byte) byteset.Set {
+func (s *Stepper) alike(t *Tree, b byte) byteset.Set {
+	work := s.work
+	s.load(t, fullPatience)
+	s.passHeads(nil, true)
+	s.work = work // the step that follows counts it
 	same := byteset.All
-	for _, item := range t.items[:t.edges] {
-		if item.Kind != leaf || m.States[item.A].Kind != fst.Read {
+	for _, p := range s.paths {
+		state := s.m.States[p.state]
+		if state.Kind != fst.Read {
 			continue
 		}
-		if set := &m.Sets[m.States[item.A].Arg]; set.Has(b) {
+		if set := &s.m.Sets[state.Arg]; set.Has(b) {
 			same = same.And(*set)
 		} else {
 			same = same.Minus(*set)

@@ -58,6 +58,7 @@ func newExplainCommand(con *console) *cobra.Command {
 			fmt.Fprintf(w, "\nstage %d (%s)\n", i+1, stage.Name())
 			printSizes(w, stage.Sizes())
 			printRow(w, "with -j", stage.Splitting())
+			printSearch(w, stage.Search())
 			printFindings(w, paletteFor(con.stdout), stage.Findings())
 		}
 		return w.Flush()
@@ -75,6 +76,17 @@ func printSizes(w io.Writer, s explain.Sizes) {
 	printRow(w, "SST", states)
 	printRow(w, "minimised", fmt.Sprintf("%s: %d with a bulk scan, %d with a fused run, %d by table",
 		count(s.Minimised, "state"), s.Scans, s.Runs, s.Tabled))
+}
+
+func printSearch(w io.Writer, s *explain.Search) {
+	if s == nil {
+		return
+	}
+	printRow(w, "prefilter", s.Prefilter)
+	fmt.Fprintln(w, "\nThe search looks for these, and runs the SST only where an alternative then matches:")
+	for _, target := range s.Targets {
+		fmt.Fprintf(w, "  %-20s %s\n", target.Place, target.Text)
+	}
 }
 
 func printFindings(w io.Writer, p palette, findings []explain.Finding) {

@@ -13,6 +13,9 @@ func printStats(w io.Writer, info kleenex.Info, stats *kleenex.Stats, bytesIn in
 	printInfo(w, info)
 	printVolume(w, stats, bytesIn, elapsed)
 	printRow(w, "tiers", tierShares(stats))
+	if candidates := stats.Candidates.Load(); candidates > 0 {
+		printRow(w, "search", fmt.Sprintf("%d candidates, %d matches", candidates, stats.Matches.Load()))
+	}
 }
 
 func printVolume(w io.Writer, stats *kleenex.Stats, bytesIn int64, elapsed time.Duration) {

@@ -86,6 +86,8 @@ type Stats struct {
 	SimulatedBytes atomic.Int64 // input read by path-tree simulation
 	OutputBytes    atomic.Int64
 	RejectedLines  atomic.Int64 // lines skipped or passed on unchanged
+	Candidates     atomic.Int64 // places at which a search has looked closer
+	Matches        atomic.Int64 // those at which it has started a match
 }
 
 // Limits bounds what a program and its streams may use. A field that is zero or less takes its default.

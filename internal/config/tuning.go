@@ -12,6 +12,7 @@ type Tuning struct {
 	Eager          bool           // recompile at once and in the stream, and simulate in short bursts
 	PieceSize      int            // bytes of input that one of several workers takes at a time
 	AllTables      bool           // step tables and skim wherever a state can
+	AlwaysSearch   bool           // never leave the search tier, however slow it is
 }
 
 // InstructionSet says which instructions native code may use. Each includes those before it.
@@ -32,6 +33,7 @@ type Pass uint32
 // The optimisations, in the order that they run.
 const (
 	Factor    Pass = 1 << iota // merge alternatives that start alike
+	Search                     // find where alternatives match, and run the SST only there
 	Coverage                   // drop leaves that cannot win
 	Hoist                      // write what all branches share
 	Symbolic                   // keep pending output as constants and spans

@@ -15,6 +15,7 @@ import (
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/internal/funcs"
 	"github.com/kxrun/kx/runtime/jit"
+	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/runtime/tier"
 )
 
@@ -38,6 +39,10 @@ type stage struct {
 	*tier.Engine
 	opening   []byte // what is written before any input
 	callsHost bool
+
+	// A search that finds nothing writes its opening, its input and this closing.
+	closing  string
+	searches bool
 }
 
 // New returns nil unless all the engines are fit for a shortcut.
@@ -58,7 +63,11 @@ func New(engines []*tier.Engine, c *config.Config) *Path {
 			return nil
 		}
 		callsHost := slices.ContainsFunc(e.Spec.FuncNames, func(name string) bool { return funcs.Find(name, c) == nil })
-		p.stages = append(p.stages, stage{e, opening, callsHost})
+		s := stage{Engine: e, opening: opening, callsHost: callsHost}
+		if e.Search != nil {
+			s.closing, s.searches = e.Search.Unchanged()
+		}
+		p.stages = append(p.stages, s)
 	}
 	return p
 }
@@ -81,6 +90,7 @@ func (p *Path) Append(dst, src []byte, listener func(core.Match)) (_ []byte, ok 
 type Trial struct {
 	path   *Path
 	frame  jit.Frame
+	search search.Scratch
 	memory core.Stage
 	texts  [2][]byte // each stage reads one and writes the other
 	read   int64     // by all stages, in the attempts that succeeded
@@ -153,7 +163,7 @@ func (t *Trial) run(dst, text []byte) ([]byte, bool) {
 		if len(s.opening) > 0 {
 			out = append(out, s.opening...)
 		}
-		out, ok := s.Code().RunWhole(&t.frame, &t.memory, &s.Spec, text, out)
+		out, ok := t.runStage(s, text, out)
 		if !ok || t.Failed() && i+1 < len(stages) {
 			t.memory.Reset(nil)
 			return dst, false
@@ -162,4 +172,19 @@ func (t *Trial) run(dst, text []byte) ([]byte, bool) {
 	}
 	t.read += int64(read)
 	return text, true
+}
+
+func (t *Trial) runStage(s *stage, text, out []byte) ([]byte, bool) {
+	// On less text than this, setting a search up takes longer than stepping a complete SST.
+	const leastSearched = 128
+	if s.searches && s.FavoursSearch() && (!s.Complete || len(text) >= leastSearched) {
+		fits := len(text)+len(s.closing) <= cap(out)-len(out)
+		if fits && s.Search.FindsNothing(&t.search, text) {
+			return append(append(out, text...), s.closing...), true
+		}
+		if !s.Complete {
+			return out, false
+		}
+	}
+	return s.Code().RunWhole(&t.frame, &t.memory, &s.Spec, text, out)
 }

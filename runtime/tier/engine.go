@@ -1,4 +1,4 @@
-// Package tier chooses how a transducer runs (native code, the interpreter or simulation),
+// Package tier chooses how a transducer runs (native code, the interpreter, simulation or a search),
 // and moves each stream to the fastest tier that has its next transition.
 package tier
 
@@ -15,6 +15,7 @@ import (
 	"github.com/kxrun/kx/runtime/interp"
 	"github.com/kxrun/kx/runtime/jit"
 	"github.com/kxrun/kx/runtime/pages"
+	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
 )
@@ -35,6 +36,7 @@ const (
 // Engine runs one stage of a program, for all its streams.
 type Engine struct {
 	Graph    *sst.Graph
+	Search   *search.Engine // nil unless the stage is a search
 	Spec     core.Spec
 	Kind     config.Engine
 	Reason   string // why it is not native code throughout, or ""
@@ -48,6 +50,7 @@ type Engine struct {
 	credit      atomic.Int64 // in bytes
 	detours     atomic.Int64 // transitions taken in Go that new code would take
 	compiling   atomic.Bool
+	race        race
 }
 
 // New chooses the fastest tier for a transducer, and compiles as much of it as the budget allows. The number is that of
@@ -72,9 +75,12 @@ func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, share
 		}
 		e.Spec.Funcs = append(e.Spec.Funcs, f)
 	}
-	err := e.choose(ctx, sharers)
+	err := e.choose(ctx, e.planSearch(sharers))
 	if err == nil && e.Kind == config.Interp {
 		e.interpreter, err = interp.New(ctx, e.Graph, c.Tuning)
+	}
+	if e.Search != nil {
+		e.startRace()
 	}
 	return e, err
 }
@@ -83,7 +89,7 @@ func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, share
 func (e *Engine) Code() *jit.Code { return e.native.Load() }
 
 // choose settles the kind of engine, and compiles what that needs.
-func (e *Engine) choose(ctx context.Context, sharers int) error {
+func (e *Engine) choose(ctx context.Context, states int) error {
 	c := e.config
 	e.Kind, e.Reason = c.Engine, "asked for"
 	if c.Engine == config.Simulate {
@@ -99,7 +105,7 @@ func (e *Engine) choose(ctx context.Context, sharers int) error {
 		return e.fallBack(config.Interp, pages.ErrUnavailable)
 	}
 	var err error
-	e.Complete, err = e.Graph.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, DefaultCompileBudget/sharers+1))
+	e.Complete, err = e.Graph.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, states))
 	if err != nil {
 		return err
 	}

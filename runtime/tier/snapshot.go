@@ -3,6 +3,7 @@ package tier
 import (
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/runtime/parallel"
+	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -11,11 +12,14 @@ type snapshot struct {
 	tree   sst.Tree
 	state  *sst.State // may be nil
 	memory core.Memory
+
+	searching bool
+	search    search.Snapshot
 }
 
 func (s *snapshot) Equal(other parallel.Snapshot) bool {
 	o, ok := other.(*snapshot)
-	return ok && s.tree.Equal(&o.tree) && s.memory.Equal(&o.memory)
+	return ok && s.tree.Equal(&o.tree) && s.memory.Equal(&o.memory) && s.searching == o.searching && s.search == o.search
 }
 
 // Snapshot is that of parallel.Stage.
@@ -27,7 +31,10 @@ func (s *Stage) Snapshot() parallel.Snapshot {
 	if !ok {
 		return nil
 	}
-	taken := &snapshot{state: s.state, memory: memory}
+	taken := &snapshot{state: s.state, memory: memory, searching: s.searching}
+	if s.search != nil {
+		taken.search = s.search.Snapshot()
+	}
 	s.tree().CopyTo(&taken.tree)
 	return taken
 }
@@ -35,7 +42,10 @@ func (s *Stage) Snapshot() parallel.Snapshot {
 // Resume is that of parallel.Stage.
 func (s *Stage) Resume(from parallel.Snapshot, at core.Position) {
 	taken := from.(*snapshot)
-	s.state = taken.state
+	s.state, s.searching = taken.state, taken.searching
+	if s.search != nil {
+		s.search.Resume(taken.search)
+	}
 	if s.state == nil {
 		s.simulated = new(simulation)
 		taken.tree.CopyTo(&s.simulated.tree)

@@ -7,6 +7,7 @@ import (
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/sst"
 )
 
@@ -19,6 +20,8 @@ type Stage struct {
 	engine    *Engine
 	state     *sst.State // nil while the stream is simulated
 	simulated *simulation
+	search    *search.Stream // nil unless the stage is a search
+	searching bool           // the state is one of the gated graph
 
 	reach  []sst.Pos // scratch for Held
 	needed []bool
@@ -28,12 +31,19 @@ type Stage struct {
 func (e *Engine) Open(budget *core.Budget) *Stage {
 	s := &Stage{engine: e, Stage: core.Stage{Spec: &e.Spec, Budget: budget}}
 	s.Machine, s.Uncounted = s, e.Spec.Number <= 1 && e.config.UncountedLines
+	if e.Search != nil {
+		s.search = e.Search.NewStream(&s.Stage)
+	}
 	return s
 }
 
 // Next is that of core.Stream, with the errors of package fault.
 func (s *Stage) Next() (out []byte, hungry bool, err error) {
-	out, hungry, err = s.Stage.Next()
+	if s.search != nil {
+		out, hungry, err = s.search.Next()
+	} else {
+		out, hungry, err = s.Stage.Next()
+	}
 	if err != nil {
 		err = s.explain(err)
 	}
@@ -63,17 +73,30 @@ func (s *Stage) Park(idle bool) {
 // Reset is that of core.Stream.
 func (s *Stage) Reset(presets map[string]string) {
 	s.Stage.Reset(presets)
+	if s.search != nil {
+		s.search.Reset()
+	}
 	s.Begin()
 }
 
 // Begin is that of core.Machine.
 func (s *Stage) Begin() *core.Update {
-	s.state = s.engine.Graph.Begin.To
-	return &s.engine.Graph.Begin.Update
+	s.searching = s.engine.FavoursSearch()
+	first := s.graph().Begin
+	s.state = first.To
+	return &first.Update
 }
 
 // Advance is that of core.Machine.
 func (s *Stage) Advance(stop int) {
+	if s.search != nil {
+		s.advanceSearch(stop)
+	} else {
+		s.advanceOrdinary(stop)
+	}
+}
+
+func (s *Stage) advanceOrdinary(stop int) {
 	e, start := s.engine, s.Cursor
 	var work tally
 	for s.Cursor < stop && s.CanGoOn() {
@@ -136,7 +159,7 @@ func (s *Stage) Finish() *core.Update {
 	if s.state == nil {
 		return s.simulateEnd()
 	}
-	if t := s.engine.Graph.End(s.state); t != sst.Reject {
+	if t := s.graph().End(s.state); t != sst.Reject {
 		return &t.Update
 	}
 	return nil

@@ -40,6 +40,7 @@ func (j *job) stage(rule *syntax.Rule) *Transducer {
 	b.approximate()
 	b.trim()
 	b.factor()
+	b.markLoop()
 	if b.hasClasses || b.hasAsserts {
 		b.expandClasses()
 		b.resolveAsserts()
@@ -136,6 +137,7 @@ const (
 	dead                          // go nowhere
 	readClass                     // read a character of classes[Arg], and write it if Echo
 	assertion                     // go to Next if conditions[Arg] holds
+	marker                        // go to Next; Arg is its Role in a Loop
 )
 
 // Every builder starts with these two states.
@@ -153,6 +155,8 @@ type builder struct {
 	origins []int32
 	strings []string
 	peak    int // the most states that it has held, less the first two; work that is trimmed away counts too
+
+	loop *Loop // or nil
 
 	frames  int32
 	rules   map[instance]expansion

@@ -33,6 +33,10 @@ func (b *builder) finish(name string) *Transducer {
 	t.States, t.Origins = make([]State, len(order)), make([]int32, len(order))
 	b.setIndexes = append(b.setIndexes, make([]int32, len(b.sets)-len(b.setIndexes))...)
 	sets := b.setIndexes // one more than each set's new index
+	t.Loop = b.loop
+	if t.Loop != nil {
+		t.Loop.Roles = make([]Role, len(order))
+	}
 	var texts, registers, funcs, labels names
 	for i, id := range order {
 		s := b.states[id].redirected(func(to ID) ID { return numbers[to] - 1 })
@@ -51,6 +55,8 @@ func (b *builder) finish(name string) *Transducer {
 			s.Arg = funcs.index(b.strings[s.Arg])
 		case Report:
 			s.Arg = labels.index(b.strings[s.Arg])
+		case marker:
+			t.Loop.Roles[i], s = Role(s.Arg), choice(s.Next, s.Next)
 		}
 		t.States[i], t.Origins[i] = s, b.origins[id]
 		if s.Kind == Text && !b.poll(len(texts.list[s.Arg])/64) {

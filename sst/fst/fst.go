@@ -57,6 +57,7 @@ type Transducer struct {
 	Registers []string
 	Funcs     []string
 	Labels    []string // empty unless config.Labels is set
+	Loop      *Loop    // nil unless the stage is a search
 
 	// These are nil unless the stage calls a rule; see Note [Open rules].
 	calls  []call

@@ -46,7 +46,9 @@ func (p *pattern) before(re *syntax.Regexp, s sequel) sequel {
 // sequels returns the sequel of each of re's parts.
 func (p *pattern) sequels(re *syntax.Regexp, s sequel) []sequel {
 	if least, most, ok := bounds(re); ok && most != 1 {
-		return []sequel{{aligned: s.aligned && p.before(re.Sub[0], s).aligned, certain: s.certain && least <= 1}}
+		// In .{0,80} a way that splits a character only uses up the count sooner than the one before it.
+		wasteful := least <= 1 && holdsAllWide(classOf(re.Sub[0]))
+		return []sequel{{aligned: s.aligned && (wasteful || p.before(re.Sub[0], s).aligned), certain: s.certain && least <= 1}}
 	}
 	all := make([]sequel, len(re.Sub))
 	for i, sub := range slices.Backward(re.Sub) {

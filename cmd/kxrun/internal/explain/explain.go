@@ -15,6 +15,7 @@ import (
 	"github.com/kxrun/kx/runtime/tier"
 	"github.com/kxrun/kx/sst"
 	"github.com/kxrun/kx/sst/fst"
+	"github.com/kxrun/kx/sst/search"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -29,7 +30,8 @@ type Stage struct {
 	tree    *syntax.Program
 	graph   *sst.Graph
 	lowered *codegen.Program
-	steps   [][]step // by SST state
+	steps   [][]step     // by SST state
+	plan    *search.Plan // nil unless the stage is a search
 }
 
 // Build compiles a program as far as the runtime does before any input has come.
@@ -48,7 +50,12 @@ func Build(ctx context.Context, src string, c *config.Config) (*Program, error) 
 		if _, err := g.Explore(ctx, cmp.Or(c.Tuning.CompileBudget, tier.DefaultCompileBudget/n+1)); err != nil {
 			return nil, err
 		}
-		p.Stages = append(p.Stages, &Stage{tree, g, codegen.Lower(g, amd64.ForThisProcessor(c.Tuning)), stepsOf(g)})
+		tuning := amd64.ForThisProcessor(c.Tuning)
+		s := &Stage{tree: tree, graph: g, lowered: codegen.Lower(g, tuning), steps: stepsOf(g)}
+		if network := search.NewNetwork(t, g.Classes); network != nil {
+			s.plan = search.NewPlan(network, search.TextModel(), tuning.InstructionSet, 0)
+		}
+		p.Stages = append(p.Stages, s)
 	}
 	return p, nil
 }

@@ -64,10 +64,11 @@ func TestWhatIsSlow(t *testing.T) {
 	assert.Empty(t, findings(t, testkit.Read(t, "programs", "html_escape.kex"), Slow))
 	assert.Empty(t, findings(t, `main := ($upper(/[a-z]/) | /./)*`, Slow))
 	for src, want := range map[string]string{
-		"main := (word | window | /./)*\nword := ~/xyz/\nwindow := ~/a[ab]{25}c/": "in rule window, the SST has more than",
-		`main := ($upper($json(/[a-z]/)) | /./)*`:                                 "a call that changes its text leaves machine code",
-		`main := (~/a/ "x" /b/)* /c/ | ~/(ab)*d/`:                                 "copied through a buffer",
-		`main := (r@/a/ !r)* /b/ | ~/a*c/`:                                        "register actions pile up",
+		"main := (word | window | /[a-z]/)*\nword := ~/xyz/\nwindow := ~/a[ab]{25}c/": "in rule window, the SST has more than",
+		`main := (~/[a-m][a-z]{20}[n-z]/ | /./)*`:                                     "nothing rare to look for",
+		`main := ($upper($json(/[a-z]/)) | /./)*`:                                     "a call that changes its text leaves machine code",
+		`main := (~/a/ "x" /b/)* /c/ | ~/(ab)*d/`:                                     "copied through a buffer",
+		`main := (r@/a/ !r)* /b/ | ~/a*c/`:                                            "register actions pile up",
 	} {
 		assert.Contains(t, strings.Join(findings(t, src, Slow), "\n"), want, src)
 	}

@@ -45,6 +45,9 @@ func (s *Stage) Findings() []Finding {
 			buffering = append(buffering, s.held(g, leaf))
 		}
 	}
+	if s.plan != nil && !s.lowered.Complete { // its SST runs only on matches
+		return slices.Concat(s.commonCuts(), buffering)
+	}
 	return slices.Concat(s.explosion(), s.tables(), s.detours(), buffering)
 }
 

@@ -1,0 +1,245 @@
+package amd64
+
+import (
+	"encoding/binary"
+
+	"github.com/twitchyliquid64/golang-asm/obj"
+	"github.com/twitchyliquid64/golang-asm/obj/x86"
+
+	"github.com/kxrun/kx/codegen/native"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/sst/search"
+)
+
+// The finder's own use of registers. It shares in, inEnd, data and frame with the code of an SST.
+var (
+	places    = register(x86.REG_R9)
+	placesEnd = register(x86.REG_R13)
+	entries   = register(x86.REG_DI) // of a hash's or an automaton's table
+	passed    = register(x86.REG_R14)
+	bx        = register(x86.REG_BX)
+	r12       = register(x86.REG_R12)
+	r15       = register(x86.REG_R15)
+)
+
+type finder struct{ assembler }
+
+// CompileFinder translates a search's prefilter, and the first test of its candidates.
+// See Note [The contract with a finder] in package native.
+func CompileFinder(p *search.Plan, set config.InstructionSet) (*native.Finder, error) {
+	f := &finder{newAssembler(set)}
+	defer f.release()
+	mark := f.enter()
+	for _, s := range p.Prefilter.Shuffles {
+		switch set {
+		case config.AVX512:
+			f.permute(s)
+		case config.AVX2:
+			f.shuffle(s)
+		default:
+			f.shiftOr(s)
+		}
+	}
+	for _, h := range p.Prefilter.Hashes {
+		f.hash(h)
+	}
+	if f.vector {
+		f.op(x86.AVZEROUPPER)
+	}
+	f.op(obj.ARET)
+	test := f.enter()
+	f.testCandidates(p.Classes.Of[:])
+	text, err := f.assemble()
+	return &native.Finder{Text: text, Data: f.data, Mark: int(mark.Pc), Test: int(test.Pc)}, err
+}
+
+func (f *finder) enter() label {
+	entry := f.here()
+	f.op(x86.AMOVQ, ax, frame)
+	f.op(x86.AMOVQ, frame.at(native.FinderData), data)
+	f.op(x86.AMOVQ, frame.at(native.FinderPlacesEnd), placesEnd)
+	return entry
+}
+
+// pass emits a loop over the text. The body leaves a bit for each of so many places in passed.
+func (f *finder) pass(width int, body func()) {
+	f.op(x86.AMOVQ, frame.at(native.FinderText), in)
+	f.op(x86.AMOVQ, frame.at(native.FinderPlaces), places)
+	top := f.here()
+	body()
+	f.op(map[int]obj.As{32: x86.AORL, 64: x86.AORQ}[width], passed, places.at(0))
+	f.op(x86.AADDQ, imm(width), in)
+	f.op(x86.AADDQ, imm(width/8), places)
+	f.op(x86.ACMPQ, places, placesEnd)
+	f.jump(x86.AJCS, top)
+}
+
+// permute looks each probe up in a table of 128 bytes. It takes a byte beyond ASCII for the one without its top bit.
+func (f *finder) permute(s *search.Shuffle) {
+	tables := func(probe int) (low, high operand) { return zmm(16 + 2*probe), zmm(17 + 2*probe) }
+	for i, distance := range s.Probes {
+		var table [128]byte
+		for b, buckets := range s.Allowed[distance] {
+			table[b%len(table)] |= buckets
+		}
+		low, high := tables(i)
+		f.op(x86.AVMOVDQU64, f.constant(table[:64]), low)
+		f.op(x86.AVMOVDQU64, f.constant(table[64:]), high)
+	}
+	f.pass(64, func() {
+		for i, distance := range s.Probes {
+			low, high := tables(i)
+			f.op(x86.AVMOVDQU64, in.at(distance), zmm(i))
+			f.op(x86.AVPERMI2B, high, low, zmm(i))
+		}
+		const allThree = 0x80
+		last := len(s.Probes) - 1
+		for i := 1; i < last; i += 2 {
+			f.op(x86.AVPTERNLOGQ, imm(allThree), zmm(i), zmm(i+1), zmm(0))
+		}
+		f.op(x86.AVPTESTMB, zmm(last), zmm(0), kmask(1))
+		f.op(x86.AKMOVQ, kmask(1), passed)
+	})
+}
+
+// shuffle looks up the two halves of each byte apart, so a bucket that allows "a" and "R" also allows "b" and "Q".
+func (f *finder) shuffle(s *search.Shuffle) {
+	v, half, buckets, lowBits := ymm(0), ymm(1), ymm(2), ymm(3)
+	f.op(x86.AVMOVDQU, f.repeated(15), lowBits)
+	f.pass(vectorSize, func() {
+		for i, distance := range s.Probes {
+			var highs, lows [laneSize]byte
+			for b, allowed := range s.Allowed[distance] {
+				highs[b>>4] |= allowed
+				lows[b&15] |= allowed
+			}
+			f.op(x86.AVMOVDQU, in.at(distance), v)
+			f.op(x86.AVPSRLW, imm(4), v, half)
+			f.op(x86.AVPAND, lowBits, half, half)
+			f.op(x86.AVPAND, lowBits, v, v)
+			f.lookUp(highs, half, half)
+			f.lookUp(lows, v, v)
+			if i == 0 {
+				f.op(x86.AVPAND, half, v, buckets)
+			} else {
+				f.op(x86.AVPAND, half, v, v)
+				f.op(x86.AVPAND, v, buckets, buckets)
+			}
+		}
+		f.op(x86.AVPADDUSB, f.repeated(0x7f), buckets, buckets) // sets the top bit unless it is zero
+		f.op(x86.AVPMOVMSKB, buckets, passed)
+	})
+}
+
+// shiftOr is search.Shuffle.Mark.
+func (f *finder) shiftOr(s *search.Shuffle) {
+	const behind = 7
+	refused, byAll := bx, r12
+	table, _ := binary.Append(nil, binary.LittleEndian, s.Refused)
+	read := func(offset int) {
+		f.op(x86.AMOVBLZX, in.at(offset), cx)
+		f.op(x86.ASHLQ, imm(8), refused)
+		f.op(x86.AORQ, f.constant(table).plus(cx, 8), refused)
+	}
+	f.op(x86.AMOVQ, imm(int64(-1)<<(8*behind)), byAll)
+	f.op(x86.AMOVQ, frame.at(native.FinderText), in)
+	for offset := range behind {
+		read(offset)
+	}
+	f.pass(32, func() {
+		f.op(x86.AXORL, passed, passed)
+		for place := range 32 {
+			read(behind + place)
+			f.op(x86.ACMPQ, refused, byAll)
+			f.op(x86.ASBBQ, ax, ax)
+			f.op(x86.AANDL, imm(int32(1)<<place), ax)
+			f.op(x86.AORL, ax, passed)
+		}
+	})
+}
+
+// hash is search.Hash.Mark.
+func (f *finder) hash(h *search.Hash) {
+	multiplier, gramMask := r15, r12
+	odd := uint64(search.Multiplier)
+	f.op(x86.AMOVQ, imm(int64(odd)), multiplier)
+	f.op(x86.AMOVQ, imm(int64(h.Mask)), gramMask)
+	table := f.reserve(len(h.Table), 64)
+	copy(f.data[table:], h.Table)
+	f.op(x86.ALEAQ, data.at(table), entries)
+	f.pass(32, func() {
+		f.op(x86.AXORL, passed, passed)
+		for place := 0; place < 32; place += h.Stride {
+			f.op(x86.AMOVQ, in.at(place+h.Stride), ax)
+			f.op(x86.AANDQ, gramMask, ax)
+			f.op(x86.AIMULQ, multiplier, ax)
+			f.op(x86.AMOVQ, ax, cx)
+			f.op(x86.AIMULQ, multiplier, cx)
+			f.op(x86.ASHRQ, imm(int(h.Shift)), ax)
+			f.op(x86.ASHRQ, imm(int(h.Shift)), cx)
+			f.op(x86.AMOVBLZX, entries.at(0).plus(ax, 1), ax)
+			f.op(x86.AANDB, entries.at(0).plus(cx, 1), ax)
+			f.op(x86.ASHLL, imm(place), ax)
+			f.op(x86.AORL, ax, passed)
+		}
+	})
+}
+
+// testCandidates steps the forward automaton from each marked place, until it finds one that does not die.
+func (f *finder) testCandidates(classOf []byte) {
+	text, candidate, row, limit := r12, bx, ax, r15
+	nextWord, nextBit, survives, done := f.newLabel(), f.newLabel(), f.newLabel(), f.newLabel()
+	f.op(x86.AMOVQ, frame.at(native.FinderText), text)
+	f.op(x86.AMOVQ, frame.at(native.FinderTextEnd), inEnd)
+	f.op(x86.AMOVQ, frame.at(native.FinderPlaces), places)
+	f.op(x86.AMOVQ, frame.at(native.FinderEntries), entries)
+	f.op(x86.AMOVQ, places.at(0), passed)
+	f.jump(obj.AJMP, nextBit)
+
+	f.bind(nextWord)
+	f.op(x86.AADDQ, imm(64), text)
+	f.op(x86.AADDQ, imm(8), places)
+	f.op(x86.ACMPQ, places, placesEnd)
+	f.jump(x86.AJCC, done)
+	f.op(x86.AMOVQ, places.at(0), passed)
+	f.bind(nextBit)
+	f.op(x86.ATESTQ, passed, passed)
+	f.jump(x86.AJEQ, nextWord)
+	if f.vector {
+		f.op(x86.ATZCNTQ, passed, candidate)
+	} else {
+		f.op(x86.ABSFQ, passed, candidate)
+	}
+	f.op(x86.ALEAQ, passed.at(-1), cx)
+	f.op(x86.AANDQ, cx, passed)
+	f.op(x86.AADDQ, text, candidate)
+	f.op(x86.AMOVQ, candidate, in)
+	f.op(x86.AMOVQ, frame.at(native.FinderStart), row)
+	f.op(x86.ALEAQ, candidate.at(native.FinderSteps), limit)
+	f.op(x86.ACMPQ, limit, inEnd)
+	f.op(x86.ACMOVQHI, inEnd, limit)
+
+	step := f.here()
+	f.op(x86.AMOVBLZX, in.at(0), cx)
+	f.op(x86.AMOVBLZX, f.constant(classOf).plus(cx, 1), cx)
+	f.op(x86.ALEAQ, entries.at(0).plus(cx, 4), cx)
+	f.op(x86.AMOVL, cx.at(0).plus(row, 4), dx)
+	f.op(x86.ACMPL, dx, imm(search.Dead))
+	f.jump(x86.AJEQ, nextBit)
+	f.op(x86.ATESTL, dx, dx)
+	f.jump(x86.AJLE, survives)
+	f.op(x86.AMOVL, dx, row)
+	f.op(x86.AINCQ, in)
+	f.op(x86.ACMPQ, in, limit)
+	f.jump(x86.AJCS, step)
+
+	f.bind(survives)
+	f.op(x86.AMOVQ, passed, places.at(0))
+	f.op(x86.AMOVQ, text, frame.at(native.FinderText))
+	f.op(x86.AMOVQ, candidate, frame.at(native.FinderCandidate))
+	f.op(x86.AMOVQ, in, frame.at(native.FinderReached))
+	f.op(x86.AMOVQ, row, frame.at(native.FinderRow))
+	f.bind(done)
+	f.op(x86.AMOVQ, places, frame.at(native.FinderPlaces))
+	f.op(obj.ARET)
+}

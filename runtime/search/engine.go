@@ -1,0 +1,80 @@
+// Package search is the tier for stages that copy most of their input. It finds where alternatives match, copies the
+// text in between, and steps the SST only there. See Note [Searches] in sst/search.
+package search
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/runtime/pages"
+	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/sst/search"
+)
+
+// Engine is what the streams of one search share. It is safe for concurrent use.
+type Engine struct {
+	Graph *sst.Gated
+
+	network     *search.Network
+	backtracker *search.Backtracker
+	config      *config.Config
+	set         config.InstructionSet // zero without native code
+	memory      int                   // for the automata
+	all         []int32               // every alternative
+	finder      atomic.Pointer[finder]
+	scans       sync.Pool
+}
+
+// finder is a plan, and its machine code if there is any.
+type finder struct {
+	*search.Plan
+	code       *pages.Code
+	mark, test int
+	size       int
+}
+
+// New returns nil if the machine is no search. The engine will keep about so many bytes of states.
+func New(m *sst.Machine, c *config.Config, useNative bool, memory int) *Engine {
+	network := search.NewNetwork(m.Transducer, m.Classes)
+	if network == nil {
+		return nil
+	}
+	e := &Engine{
+		Graph: sst.NewGated(m, network.Heads, memory/4), network: network, backtracker: search.NewBacktracker(network, memory/4),
+		config: c, memory: memory / 2,
+	}
+	if useNative {
+		e.set = amd64.ForThisProcessor(c.Tuning).InstructionSet
+	}
+	for alternative := range int32(network.Alternatives()) {
+		e.all = append(e.all, alternative)
+	}
+	e.finder.Store(e.newFinder(search.TextModel()))
+	return e
+}
+
+// newFinder settles for Go if there can be no native code.
+func (e *Engine) newFinder(model *search.Model) *finder {
+	f := &finder{Plan: search.NewPlan(e.network, model, e.set, e.memory)}
+	if e.set == 0 {
+		return f
+	}
+	code, err := amd64.CompileFinder(f.Plan, e.set)
+	if err != nil || len(code.Text)+len(code.Data) > e.config.Limits.Code {
+		return f
+	}
+	f.code, _ = pages.Map(code.Text, code.Data)
+	f.mark, f.test, f.size = code.Mark, code.Test, len(code.Text)+len(code.Data)
+	return f
+}
+
+// Plan returns the plan in use.
+func (e *Engine) Plan() *search.Plan { return e.finder.Load().Plan }
+
+// CodeSize returns the bytes of the finder's machine code and tables.
+func (e *Engine) CodeSize() int { return e.finder.Load().size }
+
+// OpenAll returns the transition to a tree that the ordinary graph can go on from.
+func (e *Engine) OpenAll(from *sst.State) *sst.Transition { return e.Graph.Open(from, e.all, false) }

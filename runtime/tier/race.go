@@ -1,0 +1,86 @@
+package tier
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Note [Racing the tiers]
+//
+// A search that escapes "<" is fastest in the search tier on prose, and in the ordinary one on HTML. No model can know
+// which input comes, so the two are timed. The favourite saves a small share of its time, and the savings pay for
+// trials of the other. Each trial that is lost doubles the next, which lets a tier that starts cold warm up.
+// The output never depends on the tier.
+
+const (
+	// leastTimed is the least input for which a round is timed. Smaller rounds go to the favourite.
+	leastTimed = 4 << 10
+	trialShare = 32
+	firstTrial = 300 * time.Microsecond
+	longTrial  = time.Second / 2
+	// judgedBytes is how much input a tier's speed is taken over.
+	judgedBytes = 128 << 10
+	// margin keeps noise from deciding.
+	margin = 0.85
+)
+
+// race chooses between the search tier and the ordinary ones. It is safe for concurrent use.
+type race struct {
+	favoursSearch, triesOther atomic.Bool
+	// ordinaryAtBest is in nanoseconds for each byte. A search that takes less needs no trial.
+	ordinaryAtBest float64
+
+	mutex              sync.Mutex
+	favourite, other   pace
+	saved, spent, next time.Duration
+}
+
+// pace is the speed of a tier in its latest rounds.
+type pace struct{ nanoseconds, bytes float64 }
+
+func (p *pace) add(took time.Duration, bytes int) {
+	if p.bytes > 2*judgedBytes {
+		*p = pace{p.nanoseconds / 2, p.bytes / 2}
+	}
+	*p = pace{p.nanoseconds + float64(took), p.bytes + float64(bytes)}
+}
+
+func (p *pace) perByte() float64 { return p.nanoseconds / max(p.bytes, 1) }
+
+// wantsSearch says which tier a round should take.
+func (r *race) wantsSearch(timed bool) bool {
+	return r.favoursSearch.Load() != (timed && r.triesOther.Load())
+}
+
+// note counts a timed round. It never waits: a round that is missed does no harm.
+func (r *race) note(searched bool, took time.Duration, bytes int) {
+	if !r.mutex.TryLock() {
+		return
+	}
+	defer r.mutex.Unlock()
+	if searched != r.wantsSearch(true) {
+		return
+	}
+	r.next = max(r.next, firstTrial)
+	if !r.triesOther.Load() {
+		r.favourite.add(took, bytes)
+		if !searched || r.favourite.perByte() > r.ordinaryAtBest {
+			r.saved += took / trialShare
+		}
+		r.other, r.spent = pace{}, 0
+		r.triesOther.Store(r.saved > r.next)
+		return
+	}
+	r.other.add(took, bytes)
+	r.spent += took
+	switch {
+	case r.other.bytes >= judgedBytes && r.other.perByte() < margin*r.favourite.perByte():
+		r.favourite, r.saved, r.next = r.other, 0, firstTrial
+		r.favoursSearch.Store(searched)
+		r.triesOther.Store(false)
+	case r.spent > r.next:
+		r.saved, r.next = r.saved-r.spent, min(2*r.next, longTrial)
+		r.triesOther.Store(false)
+	}
+}

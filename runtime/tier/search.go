@@ -1,0 +1,118 @@
+package tier
+
+import (
+	"time"
+
+	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/runtime/pages"
+	"github.com/kxrun/kx/runtime/search"
+	"github.com/kxrun/kx/sst"
+	plan "github.com/kxrun/kx/sst/search"
+)
+
+const (
+	// fewCandidates, for each byte, make the ordinary tiers unlikely to run. If the transducer is also large,
+	// its SST will not fit the budget, and only its first states are explored.
+	fewCandidates       = 0.02
+	largeTransducer     = 4000
+	searchCompileBudget = 1
+	// cheapSearch is the cost, in cycles for each byte, below which a search is expected to beat any SST.
+	cheapSearch = 0.6
+	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
+	completeAtBest   = 0.1
+	incompleteAtBest = 1.5
+)
+
+// planSearch sets Search if the stage is one, and returns how many states are then worth exploring.
+func (e *Engine) planSearch(sharers int) (states int) {
+	c := e.config
+	states = DefaultCompileBudget/sharers + 1
+	if c.Engine == config.Simulate || e.Graph.Overfull() {
+		return states
+	}
+	useNative := c.Engine != config.Interp && pages.ErrUnavailable == nil && !c.Tuning.RefusePages
+	e.Search = search.New(e.Graph.Machine, c, useNative, c.Limits.Cache/sharers)
+	if e.Search != nil && e.Search.Plan().Prefilter.Rate < fewCandidates && len(e.Graph.Machine.States) > largeTransducer {
+		return min(states, searchCompileBudget)
+	}
+	return states
+}
+
+// startRace guesses which tier is the faster.
+func (e *Engine) startRace() {
+	e.race.ordinaryAtBest = incompleteAtBest
+	if e.Complete && e.Kind == config.Native {
+		e.race.ordinaryAtBest = completeAtBest
+	}
+	prefilter := e.Search.Plan().Prefilter
+	cheap := prefilter.Cost < cheapSearch || e.Kind != config.Native && prefilter.Rate < fewCandidates
+	e.race.favoursSearch.Store(cheap || e.Kind == config.Native && !e.Complete || e.config.Tuning.AlwaysSearch)
+}
+
+// FavoursSearch reports whether the search tier is the faster, as far as is known.
+func (e *Engine) FavoursSearch() bool { return e.race.favoursSearch.Load() }
+
+// graph returns the graph that the stream's state belongs to.
+func (s *Stage) graph() *sst.Graph {
+	if s.searching {
+		return s.engine.Search.Graph.Graph
+	}
+	return s.engine.Graph
+}
+
+// advanceSearch is Advance for a stage that is a search.
+func (s *Stage) advanceSearch(stop int) {
+	e, start := s.engine, s.Cursor
+	timed := s.End-start >= leastTimed && !e.config.Tuning.AlwaysSearch
+	wanted := e.race.wantsSearch(timed)
+	if e.config.Tuning.Eager && !e.config.Tuning.AlwaysSearch {
+		wanted = !s.searching
+	}
+	if wanted != s.searching && start < stop && !s.changeTier() {
+		return
+	}
+	var began time.Time
+	if timed {
+		began = time.Now()
+	}
+	if s.searching {
+		s.state = s.search.Advance(s.state, stop)
+	} else {
+		s.advanceOrdinary(stop)
+		s.search.Follow(s.In[start:s.Cursor])
+	}
+	if timed {
+		e.race.note(s.searching, time.Since(began), s.Cursor-start)
+	}
+}
+
+// changeTier moves the stream's tree to the other graph, if it can. It reports whether the round can go on.
+func (s *Stage) changeTier() bool {
+	if !s.searching {
+		if s.search.Context != plan.NoContext {
+			s.state, s.searching = s.engine.Search.Graph.Find(s.tree(), true), true
+		}
+		return true
+	}
+	s.search.Leave()
+	t := s.engine.Search.OpenAll(s.state)
+	s.state, s.searching = s.engine.Graph.Find(&t.To.Tree, true), false
+	return s.Apply(&t.Update, 0)
+}
+
+// Space is that of core.Stream.
+func (s *Stage) Space(want int) []byte {
+	if s.search != nil {
+		return s.search.Space(want)
+	}
+	return s.Stage.Space(want)
+}
+
+// Fill is that of core.Stream.
+func (s *Stage) Fill(n int, end bool) {
+	if s.search != nil {
+		s.search.Fill(n, end)
+	} else {
+		s.Stage.Fill(n, end)
+	}
+}
