@@ -25,7 +25,7 @@ func TestEverySplitSizeGivesEachLineOnce(t *testing.T) {
 	const text = "a secret\n\n\nb\r\nrejected!\na line that is longer than most splits\nlast secret"
 	input := write(t, t.TempDir(), "a.log", text)
 	f := &shardFn{Program: Program{Source: []byte(mask), Lines: true}}
-	require.NoError(t, f.Setup(t.Context()))
+	require.NoError(t, f.run.setUp(t.Context(), f.Program))
 	for size := 1; size <= len(text)+1; size++ {
 		all, err := (&planFn{Files: Files{Glob: input, SplitSize: int64(size)}, Split: true}).cut(t.Context(), []string{input})
 		require.NoError(t, err)

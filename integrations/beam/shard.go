@@ -26,9 +26,12 @@ type shardFn struct {
 	run counter
 }
 
-func (f *shardFn) Setup(ctx context.Context) error { return f.run.setUp(ctx, f.Program) }
-
 func (f *shardFn) ProcessElement(ctx context.Context, s shard, reject func(Rejected)) error {
+	// This is not done in Setup. Prism shares out a slow bundle's shards, but if its first try comes while Setup is
+	// still compiling, it never tries again and the whole job runs on one core.
+	if err := f.run.setUp(ctx, f.Program); err != nil {
+		return err
+	}
 	if err := f.run.forFile(s.Input); err != nil {
 		return err
 	}
