@@ -26,3 +26,13 @@ func TestReaching(t *testing.T) {
 		}
 	}))
 }
+
+func TestRefine(t *testing.T) {
+	// Two chains of the same length lead to the one vertex that differs at first, and a loop never gets there.
+	rows := [][]int32{{1}, {4}, {3}, {4}, {-1}, {5}}
+	edges := func(v int32) []int32 { return rows[v] }
+	group := []int32{0, 0, 0, 0, 1, 0}
+	assert.Equal(t, []int32{0, 1, 4, 5}, Refine(group, edges, func(int) bool { return true }))
+	assert.Equal(t, []int32{0, 1, 0, 1, 2, 3}, group)
+	assert.Nil(t, Refine([]int32{0, 0, 0, 0, 1, 0}, edges, func(int) bool { return false }))
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
+	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -83,7 +84,7 @@ type job struct {
 
 	classes        []*class
 	classByPointer map[*syntax.Class]int32
-	classByRanges  map[string]int32
+	classByRanges  graph.Numbering
 }
 
 func (j *job) exceed(origin int32) {
@@ -169,7 +170,7 @@ type builder struct {
 	conditionIDs           map[*syntax.Node]int32
 	conditionByValue       map[condition]int32
 	looks                  []look
-	lookIDs                map[string]int32
+	lookIDs                graph.Numbering
 }
 
 func (j *job) newBuilder(origin, capacity int) *builder {

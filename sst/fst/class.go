@@ -3,9 +3,10 @@ package fst
 import (
 	"encoding/binary"
 	"slices"
-	"unicode"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/graph"
+	"github.com/kxrun/kx/sst/chartrie"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -28,51 +29,25 @@ func (j *job) classID(n *syntax.Node) int32 {
 		return id
 	}
 	if j.classByPointer == nil {
-		j.classByPointer, j.classByRanges = map[*syntax.Class]int32{}, map[string]int32{}
+		j.classByPointer, j.classByRanges = map[*syntax.Class]int32{}, graph.Numbering{}
 	}
 	var key []byte
 	for _, r := range n.Class.Ranges {
-		key = appendKey(key, r.Lo, r.Hi)
+		key = graph.AppendKey(key, r.Lo, r.Hi)
 	}
-	id, ok := j.classByRanges[string(key)]
-	if !ok {
+	id := j.classByRanges.Of(key)
+	if int(id) == len(j.classes) {
 		c := newClass(n.Class.Ranges)
-		id = int32(len(j.classes))
-		j.classes, j.classByRanges[string(key)] = append(j.classes, c), id
+		j.classes = append(j.classes, c)
 		j.spend(int(c.states)*effortPerState/2, n.Pos)
 	}
 	j.classByPointer[n.Class] = id
 	return id
 }
 
-func appendKey(key []byte, values ...int32) []byte {
-	for _, v := range values {
-		key = binary.LittleEndian.AppendUint32(key, uint32(v))
-	}
-	return key
-}
-
-type classBuilder struct {
-	class
-	known map[string]int32
-	full  [4]int32 // the node that takes any n continuation bytes
-}
-
 func newClass(ranges []syntax.Range) *class {
-	c := &classBuilder{class: class{nodes: [][]classEdge{nil}}, known: map[string]int32{}}
-	var start []classEdge
-	for rest, form := range []struct {
-		lo, hi rune
-		lead   byte
-	}{{0, 0x7f, 0}, {0x80, 0x7ff, 0xc0}, {0x800, 0xffff, 0xe0}, {0x10000, unicode.MaxRune, 0xf0}} {
-		var within []syntax.Range
-		for _, r := range ranges {
-			if r.Hi >= form.lo && r.Lo <= form.hi {
-				within = append(within, syntax.Range{Lo: max(r.Lo, form.lo), Hi: min(r.Hi, form.hi)})
-			}
-		}
-		start = c.appendEdges(start, within, 0, form.hi, form.lead, rest)
-	}
+	c := &class{nodes: [][]classEdge{nil}}
+	start := c.edgesOf(slices.Concat(chartrie.ByLength(ranges)...), graph.Numbering{"": 0})
 	c.nodes = append(c.nodes, start)
 	for _, edge := range start {
 		c.first = c.first.Or(edge.set)
@@ -80,49 +55,24 @@ func newClass(ranges []syntax.Range) *class {
 	for _, edges := range c.nodes {
 		c.states += int64(max(2*len(edges)-1, 0))
 	}
-	return &c.class
+	return c
 }
 
-// appendEdges adds the edges for one byte of the characters from lo to hi. That
-// byte is mark plus their leading bits, and rest continuation bytes follow it.
-func (c *classBuilder) appendEdges(edges []classEdge, ranges []syntax.Range, lo, hi rune, mark byte, rest int) []classEdge {
-	shift := 6 * rest
-	for from := lo; len(ranges) > 0 && max(from, ranges[0].Lo) <= hi; {
-		from = max(from, ranges[0].Lo>>shift<<shift)
-		to := from + 1<<shift - 1
-		target := c.node(ranges, from, to, rest)
-		i := slices.IndexFunc(edges, func(e classEdge) bool { return e.to == target })
-		if i < 0 {
-			i, edges = len(edges), append(edges, classEdge{to: target})
+// edgesOf returns the edges for a trie, and adds the nodes that they lead to unless those are known.
+func (c *class) edgesOf(trie chartrie.Trie, known graph.Numbering) (edges []classEdge) {
+	for _, branch := range trie {
+		var key []byte
+		rest := c.edgesOf(branch.Rest, known)
+		for _, edge := range rest {
+			key = binary.LittleEndian.AppendUint64(graph.AppendKey(key, edge.to), edge.set[0x80/64])
 		}
-		edges[i].set.Add(mark | byte((from-lo)>>shift))
-		for from = to + 1; len(ranges) > 0 && ranges[0].Hi < from; {
-			ranges = ranges[1:]
+		to := known.Of(key)
+		if int(to) == len(c.nodes) {
+			c.nodes = append(c.nodes, rest)
 		}
+		edges = append(edges, classEdge{branch.Set, to})
 	}
 	return edges
-}
-
-// node returns the node that reads the last rest bytes of the members from lo to hi; the first range holds one.
-func (c *classBuilder) node(ranges []syntax.Range, lo, hi rune, rest int) int32 {
-	full := ranges[0].Lo <= lo && hi <= ranges[0].Hi
-	if rest == 0 || full && c.full[rest] != 0 {
-		return c.full[rest]
-	}
-	edges := c.appendEdges(nil, ranges, lo, hi, 0x80, rest-1)
-	var key []byte
-	for _, edge := range edges {
-		key = binary.LittleEndian.AppendUint64(appendKey(key, edge.to), edge.set[0x80/64])
-	}
-	id, ok := c.known[string(key)]
-	if !ok {
-		id = int32(len(c.nodes))
-		c.nodes, c.known[string(key)] = append(c.nodes, edges), id
-	}
-	if full {
-		c.full[rest] = id
-	}
-	return id
 }
 
 // expandClass returns the first of the states that do, a byte at a time, what a readClass state does.

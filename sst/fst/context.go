@@ -1,25 +1,28 @@
 package fst
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/kxrun/kx/internal/graph"
+)
 
 // tuples numbers lists of numbers, and remembers where each byte class takes each list.
 type tuples struct {
 	lists   [][]int32
-	numbers map[string]int32
+	numbers graph.Numbering
 	moves   [][]int32 // by list, then class; nil until one is asked for
 	key     []byte
 }
 
 func newTuples() *tuples {
-	return &tuples{numbers: map[string]int32{}}
+	return &tuples{numbers: graph.Numbering{}}
 }
 
 func (t *tuples) number(list []int32) int32 {
-	t.key = appendKey(t.key[:0], list...)
-	n, ok := t.numbers[string(t.key)]
-	if !ok {
-		n = int32(len(t.lists))
-		t.lists, t.moves, t.numbers[string(t.key)] = append(t.lists, slices.Clone(list)), append(t.moves, nil), n
+	t.key = graph.AppendKey(t.key[:0], list...)
+	n := t.numbers.Of(t.key)
+	if int(n) == len(t.lists) {
+		t.lists, t.moves = append(t.lists, slices.Clone(list)), append(t.moves, nil)
 	}
 	return n
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -56,7 +57,7 @@ func (b *builder) conditionID(n *syntax.Node) int32 {
 		return id
 	}
 	if b.conditionIDs == nil {
-		b.conditionIDs, b.lookIDs, b.conditionByValue = map[*syntax.Node]int32{}, map[string]int32{}, map[condition]int32{}
+		b.conditionIDs, b.lookIDs, b.conditionByValue = map[*syntax.Node]int32{}, graph.Numbering{}, map[condition]int32{}
 	}
 	c := condition{behind: none, ahead: none, negate: n.Negate}
 	switch l, twoSided := twoSidedLook(n); {
@@ -83,20 +84,19 @@ func (b *builder) conditionID(n *syntax.Node) int32 {
 }
 
 func (b *builder) lookID(l look) int32 {
-	key := appendKey(nil, bit(l.behind), bit(l.orEnd))
+	key := graph.AppendKey(nil, bit(l.behind), bit(l.orEnd))
 	for n := range l.regex.All() {
-		key = append(appendKey(key, int32(n.Op), bit(n.Negate), n.Min, n.Max, int32(len(n.Sub)), int32(len(n.Text))), n.Text...)
+		key = append(graph.AppendKey(key, int32(n.Op), bit(n.Negate), n.Min, n.Max, int32(len(n.Sub)), int32(len(n.Text))), n.Text...)
 		switch n.Op {
 		case syntax.Bytes:
-			key = appendKey(key, b.setID(n.Class.Set))
+			key = graph.AppendKey(key, b.setID(n.Class.Set))
 		case syntax.Chars:
-			key = appendKey(key, b.classID(n))
+			key = graph.AppendKey(key, b.classID(n))
 		}
 	}
-	id, ok := b.lookIDs[string(key)]
-	if !ok {
-		id = int32(len(b.looks))
-		b.looks, b.lookIDs[string(key)] = append(b.looks, l), id
+	id := b.lookIDs.Of(key)
+	if int(id) == len(b.looks) {
+		b.looks = append(b.looks, l)
 	}
 	return id
 }
@@ -183,7 +183,7 @@ func (b *builder) determinise(d *dfa, l look) {
 		slices.Sort(kernel)
 		kernel, key = slices.Compact(kernel), key[:0]
 		for _, id := range kernel {
-			key = appendKey(key, int32(id))
+			key = graph.AppendKey(key, int32(id))
 		}
 		number, ok := numbers[string(key)]
 		if !ok {
@@ -253,7 +253,7 @@ func (b *builder) minimise(d *dfa) {
 		group[state] = bit(accepts)
 	}
 	// Groups are numbered by their first members, so never and always keep their numbers.
-	members := b.refine(group, d.row, b.looks[0].regex.Pos)
+	members := b.refine(group, d.row)
 	var next []int32
 	var accepts []bool
 	for _, state := range members {

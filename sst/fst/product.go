@@ -67,7 +67,7 @@ func (b *builder) resolveAsserts() {
 		return
 	}
 	group := p.trimmedGroups()
-	if members := b.refine(group, p.edgesOf, b.looks[0].regex.Pos); b.err == nil {
+	if members := b.refine(group, p.edgesOf); b.err == nil {
 		p.emit(group, members, start)
 		b.trim()
 	}
@@ -254,4 +254,9 @@ func (p *product) splitRead(s State, id ID, edges []int32, idOf func(int32) ID, 
 		p.shareOrigin(ways[i], p.origins[id])
 	}
 	return State{Kind: skip, Next: p.either(ways, p.origins[id])}
+}
+
+// refine is graph.Refine within the budget for look-around.
+func (b *builder) refine(group []int32, edges func(v int32) []int32) (members []int32) {
+	return graph.Refine(group, edges, func(edges int) bool { return b.spend(1+edges/16, b.looks[0].regex.Pos) })
 }

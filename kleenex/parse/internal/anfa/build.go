@@ -5,7 +5,7 @@ import (
 
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/fault"
-	"github.com/kxrun/kx/kleenex/internal/chartrie"
+	"github.com/kxrun/kx/sst/chartrie"
 	"github.com/kxrun/kx/sst/syntax"
 )
 

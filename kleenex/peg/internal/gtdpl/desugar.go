@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/kleenex/internal/chartrie"
+	"github.com/kxrun/kx/sst/chartrie"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
