@@ -13,6 +13,9 @@ import (
 
 // Note [Coverage]
 //
+// Take `/a*/ | ~/a{3}/` on "a". Both alternatives are alive, but whatever the second accepts, the first does too. So
+// the second is dropped, and the a is written at once.
+//
 // A leaf cannot win if every input that it accepts is accepted by a leaf before it. Run backwards, the subset
 // construction sorts all inputs into kinds by the leaves that accept them. A leaf's language is then a set of kinds,
 // and the test is one on bit sets. Where there are too many kinds, only states that accept all input are used.

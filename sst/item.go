@@ -3,6 +3,9 @@
 //
 // Note [Symbolic output]
 //
+// Take `/a/ "x" /b/ | ~/a/ "y" /c/` on "a". One way would write "ax" and the other "y", and only the next byte tells
+// which. The state is the tree `in[m0:p] "x" | "y"`, and all that the stream keeps is the mark m0, before the a.
+//
 // Output that is not yet decided is not copied anywhere. Each edge of a path tree holds a short list of items:
 // constants, spans of the input, register actions. That list is part of the state, so at run time a state needs
 // only its marks (where its spans start and end) and its buffers (where lists that grew too long were spilled).

@@ -3,6 +3,9 @@
 //
 // Note [Code and tables]
 //
+// Take `(~/a/ "x" | $upper(/b/))*` on "aba". The printed function writes the x and returns before the b. The tables
+// take that step, with its call, and the function goes on at the second a.
+//
 // Each stage is printed twice. Its tables hold every state and action, and the support code interprets them. Its
 // function holds the states that are worth code, as labels, and returns before any step that it cannot take whole:
 // for want of room, for a function call, for a rejection. So the function needs no way to stop within an action,

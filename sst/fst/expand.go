@@ -7,10 +7,13 @@ import (
 
 // Note [Points]
 //
-// A way that comes back to the same point without reading is no way, so which
-// states are shared is part of a program's meaning. A point is a term, what is
-// left to do after it, and whether it is muted. Each point gets states of its
-// own, with two exceptions that no way can tell:
+// Take `("x" | /a/)+` on "aa", which writes "xaa". The first, required copy of the term prefers "x". In the loop after
+// it, "x" would lead back to the start of the loop without reading, so there the a's are read.
+//
+// A way does not count if it comes back to the same point without reading, so
+// which states are shared is part of a program's meaning. A point is a term, what
+// is left to do after it, and whether it is muted. Each point gets states of its
+// own, with two exceptions that change no result:
 //
 //   - The last required copy of t in t+ is also the loop's body if t must read,
 //     since then no way passes from one copy into the same place in the other

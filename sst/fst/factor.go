@@ -7,6 +7,9 @@ import (
 
 // Note [Factoring]
 //
+// Take `/ab/ | /c/ | /ad/`. As no input starts with both c and a, the last two can change places. The two that start
+// with a are then neighbours, and become `/a[bd]/`. After "a", one way is open in place of two.
+//
 // Choice states that have one way in, below one that may have more, are one
 // ordered list of alternatives, whatever the shape of their tree. Two
 // neighbours in the list commute if each leads without a choice to a read, and

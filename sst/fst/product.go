@@ -9,6 +9,9 @@ import (
 
 // Note [Look-around]
 //
+// Take `/a(?=b)[bc]/` on "ac". After the a, the way carries the promise that a b comes next. The copy of [bc] for that
+// context reads only b, so the c is rejected, and nothing had to look ahead at run time.
+//
 // Each state is copied for each context that it is reached in. A look-behind is
 // then known, and a look-ahead becomes a promise that later reads must keep.
 //

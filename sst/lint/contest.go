@@ -12,6 +12,9 @@ import (
 
 // Note [Contests]
 //
+// Take `/a+/ | /aa/ "!"`. The only input that suits the second alternative is "aa", and that suits the first too. So
+// the second never wins, and gets a warning.
+//
 // A tree of choices and marks with one way in is an ordered list of rivals. One of
 // them can win only if some rest of the input suits it and none before it. A
 // search of the lists that the rivals become, byte by byte, settles that.

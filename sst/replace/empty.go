@@ -8,6 +8,9 @@ import (
 
 // Note [Empty matches]
 //
+// Replacing `a*` by "-" in "baac" gives "-b-c-": the empty matches before the b and at the end count, but not the one
+// between "aa" and the c.
+//
 // After an empty match the search moves on by one character, and an empty match
 // just after another match is not replaced. So what follows a pattern depends on
 // whether it has read anything, and on what came before it. The parts of a pattern

@@ -9,6 +9,9 @@ import (
 
 // Note [Bytes and characters]
 //
+// Take the pattern `[^"]{2}` on "é", which is two bytes. Go sees one character and no match, so the program must not
+// take each of the bytes for a character.
+//
 // Go's regexp steps over characters, and takes a byte that starts none for
 // U+FFFD. A program steps over bytes. Only a class that holds U+FFFD can tell
 // the difference: any other starts with a byte that is never inside a character.

@@ -11,6 +11,9 @@ import (
 
 // Note [Growth]
 //
+// Take `/a*/ /b/ | ~/a*c/` on "aaa". The a's wait in a span until a b or a c decides, and each further a leads back to
+// the same state with a longer span.
+//
 // A state holds text in its open spans (from a mark to the cursor) and in its buffers. Each such holder of each state
 // is a vertex here, and an edge says that a step hands one holder's text on to another. Text can grow without bound
 // just where a cycle has an edge that adds to it.

@@ -9,6 +9,8 @@ import (
 
 // Note [Bits ahead of the input]
 //
+// Take `a(b|b)`. The first b wins on every input, so the bit for that choice is known before the a has been read.
+//
 // An engine with exact coverage keeps only leaves that win on some input. While it has two whose codes differ,
 // its stem is all that is determined. But once it is down to one read state, every completion passes through it,
 // and more may be determined: the bits that the greedy codes from that state on all start with. They depend on
