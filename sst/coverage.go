@@ -189,7 +189,8 @@ func kindsOfInput(accepting bitset, before, readers []bitset, budget int) []bits
 				kinds = append(kinds, slices.Clone(kind))
 			}
 		}
-		if budget -= len(readers) * (words + lookupCost); budget < 0 {
+		budget -= len(readers) * (words + lookupCost)
+		if budget < 0 {
 			return nil
 		}
 	}

@@ -236,7 +236,8 @@ func (g *Graph) makeRoom() {
 				s.Row[class].Store(nil)
 			}
 		}
-		if s.collided = nil; s.In(kept) {
+		s.collided = nil
+		if s.In(kept) {
 			hash, leaves := s.hash()
 			s.collided, g.byHash[hash] = g.byHash[hash], s
 			g.variants[leaves]++

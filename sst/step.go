@@ -154,7 +154,8 @@ func (s *Stepper) note(before int32, item Item) int32 {
 
 func (s *Stepper) newRound() {
 	s.next = s.next[:0]
-	if s.round++; s.round == 0 {
+	s.round++
+	if s.round == 0 {
 		clear(s.seen)
 		s.round++
 	}
@@ -172,7 +173,8 @@ func (s *Stepper) read(b byte) bool {
 		if state.Kind != fst.Read || !sets[state.Arg].Has(b) {
 			continue
 		}
-		if p.state = state.Next; state.Echo {
+		p.state = state.Next
+		if state.Echo {
 			p.entry = s.note(p.entry, Item{Span, s.now - 1, s.now})
 		}
 		// Most reads are followed by another, and a simulation spends its time here.

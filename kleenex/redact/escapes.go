@@ -55,7 +55,8 @@ func (e *escaping) decodeAll(dst, src []byte, end bool, offsets *offsetMap) (_ [
 		}
 		dst = append(dst, src[read:read+plain]...)
 		offsets.copied(plain)
-		if read += plain; read == len(src) {
+		read += plain
+		if read == len(src) {
 			break
 		}
 		char, length := e.decode(src[read:])
@@ -311,7 +312,8 @@ func (d *decoder) stretchEnd(src []byte) int {
 		if i < 0 {
 			return -1
 		}
-		if i += from; d.lead != '\\' || src[i] != '"' || backslashesBefore(src, i)%2 == 0 {
+		i += from
+		if d.lead != '\\' || src[i] != '"' || backslashesBefore(src, i)%2 == 0 {
 			return i
 		}
 		from = i + 1

@@ -85,7 +85,8 @@ func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
 		for _, trial := range sample.Trials {
 			for _, atStart := range []bool{false, true} {
 				output, err := runFenced(rt, e, trial.Input, outSize, atStart)
-				if require.Equal(rt, trial.Want.Rejected, !core.Ended(err), err); !trial.Want.Rejected {
+				require.Equal(rt, trial.Want.Rejected, !core.Ended(err), err)
+				if !trial.Want.Rejected {
 					require.Equal(rt, string(trial.Want.Output), string(output))
 				}
 			}

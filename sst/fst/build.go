@@ -22,12 +22,14 @@ func Build(ctx context.Context, p *syntax.Program, c *config.Config) ([]*Transdu
 	}
 	j := &job{ctx: ctx, config: c, program: p, room: min(c.Limits.Transducer, mostStates)}
 	j.effort = int64(j.room)*effortPerState + leastEffort
-	if j.measure(); j.err != nil {
+	j.measure()
+	if j.err != nil {
 		return nil, j.err
 	}
 	stages := make([]*Transducer, len(p.Stages))
 	for i, rule := range p.Stages {
-		if stages[i] = j.stage(rule); j.err != nil {
+		stages[i] = j.stage(rule)
+		if j.err != nil {
 			return nil, j.err
 		}
 	}
@@ -95,7 +97,8 @@ func (j *job) exceed(origin int32) {
 
 // poll notes work done, and reports whether the job goes on.
 func (j *job) poll(work int) bool {
-	if j.untold += work; j.untold >= pollEvery && j.err == nil {
+	j.untold += work
+	if j.untold >= pollEvery && j.err == nil {
 		j.untold, j.err = 0, j.ctx.Err()
 	}
 	return j.err == nil
@@ -103,7 +106,8 @@ func (j *job) poll(work int) bool {
 
 // spend is poll for work that counts against the limit.
 func (j *job) spend(work int, origin int32) bool {
-	if j.effort -= int64(work); j.effort < 0 {
+	j.effort -= int64(work)
+	if j.effort < 0 {
 		j.exceed(origin)
 	}
 	return j.poll(work)
@@ -237,7 +241,8 @@ func (b *builder) entries() []int32 {
 	counts := make([]int32, len(b.states))
 	stack := make([]ID, 0, 32)
 	enter := func(id ID) {
-		if counts[id]++; counts[id] == 1 {
+		counts[id]++
+		if counts[id] == 1 {
 			stack = append(stack, id)
 		}
 	}

@@ -55,7 +55,8 @@ func (p *pattern) sequels(re *syntax.Regexp, s sequel) []sequel {
 	}
 	all := make([]sequel, len(re.Sub))
 	for i, sub := range slices.Backward(re.Sub) {
-		if all[i] = s; re.Op == syntax.OpConcat {
+		all[i] = s
+		if re.Op == syntax.OpConcat {
 			s = p.before(sub, s)
 		}
 	}

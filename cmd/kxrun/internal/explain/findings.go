@@ -152,7 +152,8 @@ func (s *Stage) rivals(st step, leaf fst.ID) string {
 	var others []string
 	for _, id := range s.readers(st) {
 		if name := s.placeName(id); s.graph.Origins[id] != s.graph.Origins[leaf] && !slices.Contains(others, name) {
-			if others = append(others, name); len(others) > most {
+			others = append(others, name)
+			if len(others) > most {
 				others[most] = "more"
 				break
 			}
