@@ -20,11 +20,12 @@ func judgeBuiltIn(s *scanner, _ *finder, hit span) bool {
 // group of three digits may be its own or a security code.
 func addCards(s *scanner, hit span, text []byte) {
 	const group, sixteen, nineteen = len("4111 "), len("4111 1111 1111 1111"), len("4111 1111 1111 1111 003")
-	if (len(text) <= sixteen || len(text) == nineteen) && validLuhn(text) {
+	isRow := len(text) > sixteen && text[group-1] == text[2*group-1] && !isDigit(text[group-1])
+	if (!isRow || len(text) == nineteen) && validLuhn(text) {
 		s.add(hit.start, hit.end, hit.rule)
 		return
 	}
-	for i := 0; i+sixteen <= len(text) && !isDigit(text[group-1]); i += group {
+	for i := 0; isRow && i+sixteen <= len(text); i += group {
 		if card := text[i : i+sixteen]; (i == 0 || '4' <= card[0] && card[0] <= '6') && validLuhn(card) {
 			s.add(hit.start+int64(i), hit.start+int64(i+sixteen), hit.rule)
 		}

@@ -43,6 +43,7 @@ var (
 		{'\\', "\"\n", decodeBackslash},
 		{'%', "\"\n\r\t &", decodePercent},
 		{'&', "\"\n<>", decodeEntity},
+		{'#', "\"\n", decodeSyslog},
 	}
 )
 
@@ -117,6 +118,14 @@ func decodeTerminalCode(src []byte) (rune, int) {
 }
 
 func decodePercent(src []byte) (rune, int) { return number(src, 1, 2, 16, rawByte) }
+
+// decodeSyslog reads a control character as rsyslog writes it: #012 for a newline, #033 for ESC.
+func decodeSyslog(src []byte) (rune, int) {
+	if len(src) > 1 && src[1] != '0' || len(src) > 2 && src[2] > '3' {
+		return 0, 0
+	}
+	return number(src, 1, 3, 8, rawByte)
+}
 
 func decodeBackslash(src []byte) (rune, int) {
 	if len(src) < 2 {

@@ -93,7 +93,8 @@ type Allowlist struct {
 // and its host are not taken for an e-mail address. Between groups, the union of finds is masked.
 var familyGroups = [][]string{
 	{"keys"},
-	{"private-keys", "tokens"},
+	{"private-keys"},
+	{"tokens"},
 	{"urls", "email", "ip", "mac", "cards", "iban"},
 }
 
