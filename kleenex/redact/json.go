@@ -23,8 +23,9 @@ type jsonLine struct {
 	members     uint // a bit for each depth, set once a key and its colon have stood there
 	backslashes int  // just before pos
 	afterString bool // a string has ended, and at most spaces have followed
-	prose       bool // outside strings there is what no array of numbers and strings holds
+	prose       bool // outside strings there is what JSON does not hold
 	indented    bool // the line starts with a space or a bracket
+	continues   bool // the line before it has left an array or a member open
 }
 
 // deepestString bounds the backslashes before a quote that is written.
@@ -37,12 +38,18 @@ func (l *lexer) advance(in *window, to int64) {
 	}
 	text := in.slice(l.pos, to)
 	if i := bytes.LastIndexByte(text, '\n'); i >= 0 {
-		l.jsonLine, text = jsonLine{}, text[i+1:]
+		before := in.slice(max(l.pos+int64(i-len(`":\r`)), in.base), l.pos+int64(i))
+		l.jsonLine, text = jsonLine{continues: leavesOpen(before)}, text[i+1:]
 	}
 	for _, b := range text {
 		l.step(b)
 	}
 	l.pos = to
+}
+
+func leavesOpen(lineEnd []byte) bool {
+	lineEnd = bytes.TrimSuffix(lineEnd, []byte("\r"))
+	return bytes.HasSuffix(lineEnd, []byte(`":`)) || len(lineEnd) > 0 && strings.IndexByte("[{,", lineEnd[len(lineEnd)-1]) >= 0
 }
 
 func (l *jsonLine) step(b byte) {
@@ -68,14 +75,14 @@ func (l *jsonLine) step(b byte) {
 		l.members |= 1 << l.depth
 	case !isBlank(b):
 		l.afterString = false
-		l.prose = l.prose || l.depth == 0 && !inNumber(b) && strings.IndexByte("[],", b) < 0
+		l.prose = l.prose || l.depth == 0 && !inNumber(b) && strings.IndexByte("[]{},nulltruefalse", b) < 0
 	}
 	l.backslashes = 0
 }
 
 // inJSON reports whether the line so far looks like JSON, at the given depth of strings.
 func (l *jsonLine) inJSON(depth int) bool {
-	return l.members&(1<<depth) != 0 || depth == 0 && l.indented && !l.prose
+	return l.members&(1<<depth) != 0 || depth == 0 && (l.indented || l.continues) && !l.prose
 }
 
 // quote returns a quote for the current depth.

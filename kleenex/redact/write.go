@@ -32,9 +32,10 @@ func indexLineEnd(text []byte) int {
 }
 
 // writeLine masks a find within one line. Only one that touches a quote or a backslash can break JSON.
+// After a quote, only a secret can: an address or a token never holds just punctuation.
 func (s *stream) writeLine(find span, text []byte) {
 	near := s.in.slice(max(find.start-1, s.in.base), find.end)
-	if bytes.IndexByte(text, '"') >= 0 || bytes.IndexByte(near, '\\') >= 0 {
+	if bytes.IndexByte(text, '"') >= 0 || bytes.IndexByte(near, '\\') >= 0 || near[0] == '"' && find.rule.kind == "secret" {
 		s.lexer.advance(&s.in, find.start)
 		startsAsKey := s.lexer.length <= len(`{"`) && bytes.Contains(text, []byte(`":`))
 		if s.lexer.inJSON(0) || startsAsKey || s.inFirstKey() {
