@@ -1,46 +1,31 @@
-// Slog logs through a writer that redacts each record, with a filter that is reloaded when its file changes.
+// Slog logs through a handler that masks the secrets in each record.
 //
-//	go run ./examples/slog -filter examples/redact.kex
+//	go run ./examples/slog
 package main
 
 import (
-	"flag"
-	"fmt"
+	"errors"
 	"io"
+	"log"
 	"log/slog"
 	"os"
 
-	"github.com/kxrun/kx/kleenex/reload"
+	"github.com/kxrun/kx/kleenex/redact"
 )
 
-// redactor makes each Write a whole input, as slog's handlers write one record at a time. A kleenex.Writer would
-// keep its first version of the filter, and stop for good at its first error.
-type redactor struct {
-	filter *reload.Filter
-	out    io.Writer
-}
-
-func (r redactor) Write(record []byte) (int, error) {
-	clean, err := r.filter.Append(nil, record)
-	if err != nil {
-		return 0, err
-	}
-	if _, err := r.out.Write(clean); err != nil {
-		return 0, err
-	}
-	return len(record), nil
-}
-
 func main() {
-	path := flag.String("filter", "examples/redact.kex", "the Kleenex program's `file`")
-	flag.Parse()
-	filter, err := reload.Watch(*path)
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "slog:", err)
-		os.Exit(1)
+	if err := run(os.Stdout); err != nil {
+		log.Fatal(err)
 	}
-	defer filter.Close()
+}
 
-	logger := slog.New(slog.NewJSONHandler(redactor{filter, os.Stdout}, nil))
-	logger.Info("login", "user", "user@example.com", "from", "192.0.2.17")
+func run(out io.Writer) error {
+	r, err := redact.New(redact.Options{}, redact.Secrets{Values: []string{os.Getenv("DB_PASSWORD")}})
+	if err != nil {
+		return err
+	}
+	logger := slog.New(r.NewHandler(slog.NewJSONHandler(out, nil)))
+	logger.Info("login", "user", "user@example.com", "from", "192.0.2.17", "pin", 1234)
+	logger.Error("no database", "err", errors.New("dial postgres://app:hunter2@db/shop: refused"))
+	return nil
 }
