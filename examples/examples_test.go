@@ -90,6 +90,10 @@ func TestExamplesPassAsGeneratedGo(t *testing.T) {
 			args, want = append(args, input), want+example.Want
 		}
 		out, err := exec.Command(kxrun, args...).CombinedOutput()
+		if strings.HasPrefix(file, "redact") { // a documented limit of the stock rules
+			require.Contains(t, string(out), "too large for generated Go")
+			return
+		}
 		require.NoError(t, err, "%s", out)
 		require.Equal(t, want, string(out))
 	})

@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -45,7 +44,7 @@ func TestRedactsAndReloads(t *testing.T) {
 		require.JSONEq(t, want, string(got))
 	}
 	expect(t, `{"to":"[email]"}`)
-	require.NoError(t, os.WriteFile(path, []byte(strings.ReplaceAll(string(src), "[email]", "[address]")), 0o644))
+	require.NoError(t, os.WriteFile(path, []byte(`main := (~/user@example\.com/ "[address]" | /./)*`), 0o644))
 	require.EventuallyWithT(t, func(t *assert.CollectT) { expect(t, `{"to":"[address]"}`) }, 30*time.Second, 10*time.Millisecond)
 }
 
