@@ -42,8 +42,8 @@ func New(m *sst.Machine, c *config.Config, useNative bool, memory int) *Engine {
 		return nil
 	}
 	e := &Engine{
-		Graph: sst.NewGated(m, network.Heads, memory/4), network: network, backtracker: search.NewBacktracker(network, memory/4),
-		config: c, memory: memory / 2,
+		Graph: sst.NewGated(m, network.Heads, memory/6), network: network, backtracker: search.NewBacktracker(network),
+		config: c, memory: memory - memory/6,
 	}
 	if useNative {
 		e.set = amd64.ForThisProcessor(c.Tuning).InstructionSet

@@ -1,11 +1,9 @@
 package search
 
 import (
-	"slices"
-	"sync"
+	"math"
 	"sync/atomic"
 
-	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -18,94 +16,57 @@ import (
 // Backtracking can take exponential time, so it has a budget. When that is spent, or a way reaches the end of what has
 // been read, the SST takes the match.
 
-// mostActions bounds the size of a match's transition, and so of what is cached for it.
-const mostActions = 256
+const (
+	// mostActions bounds the size of a match's transition, and so of what is cached for it.
+	mostActions = 256
+	// mostKept bounds the lists of an attempt.
+	mostKept = 8 << 10
+)
 
 // Backtracker finds the winning way of a match. It is safe for concurrent use.
 type Backtracker struct {
 	*Network
-	forks []atomic.Pointer[fork] // by state, once a way has come there
-
-	mutex  sync.Mutex
-	walker *walker
-	room   int // bytes
+	// A byte has one of 64 bits, by its class. Each state has those of the bytes that a way from it can read next,
+	// or zero until a way has come there.
+	bits   [256]uint64
+	firsts []atomic.Uint64
 }
 
-// fork holds the ways from a state up to their next reads, the preferred first.
-type fork struct {
-	branches []branch
-	shared   byteset.Set // the bytes that suit more than one
-}
+const anyByte = math.MaxUint64
 
-type branch struct {
-	reads   byteset.Set // all bytes at the head of a context, and none at the end of the input
-	next    fst.ID
-	kind    branchKind
-	actions []fst.ID // before the read; a head is among them if the match ends there
-}
-
-type branchKind uint8
-
-const (
-	mutes branchKind = iota
-	echoes
-	wins
-	endsInput
-)
-
-// NewBacktracker returns a backtracker that will hold about so many bytes at most.
-func NewBacktracker(n *Network, memory int) *Backtracker {
-	return &Backtracker{Network: n, forks: make([]atomic.Pointer[fork], len(n.States)), room: memory}
-}
-
-// build returns nil if there is no room.
-func (b *Backtracker) build(from fst.ID) *fork {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	if f := b.forks[from].Load(); f != nil || b.room < 0 {
-		return f
+// NewBacktracker returns the backtracker for a search.
+func NewBacktracker(n *Network) *Backtracker {
+	b := &Backtracker{Network: n, firsts: make([]atomic.Uint64, len(n.States))}
+	for c, class := range n.Classes.Of {
+		b.bits[c] = 1 << (class % 64)
 	}
-	if b.walker == nil {
-		b.walker = newWalker(b.Network)
+	return b
+}
+
+func (b *Backtracker) first(id fst.ID) uint64 {
+	if known := b.firsts[id].Load(); known != 0 {
+		return known
 	}
-	f, taken := new(fork), byteset.Set{}
-	add := func(way branch) {
-		way.actions = slices.Clone(way.actions)
-		f.branches, f.shared = append(f.branches, way), f.shared.Or(taken.And(way.reads))
-		taken, b.room = taken.Or(way.reads), b.room-100-4*len(way.actions)
-	}
-	var follow func(id fst.ID, actions []fst.ID)
-	follow = func(id fst.ID, actions []fst.ID) {
-		for ; b.walker.meets(id) && (id == from || !b.isGate(id)) && b.room >= 0; id = b.States[id].Next {
-			s := b.States[id]
-			if s.Kind > fst.Choice || b.isHead(id) {
-				actions = append(actions, id)
-			}
-			switch {
-			case b.ContextOf(id) != NoContext:
-				add(branch{byteset.All, id, wins, actions})
-			case s.Kind == fst.Accept:
-				add(branch{byteset.Set{}, id, endsInput, actions})
-			case s.Kind == fst.Read && s.Echo:
-				add(branch{b.Sets[s.Arg], s.Next, echoes, actions})
-			case s.Kind == fst.Read:
-				add(branch{b.Sets[s.Arg], s.Next, mutes, actions})
-			case s.Kind == fst.Choice && s.Alt() != s.Next:
-				follow(s.Next, actions)
-				follow(s.Alt(), actions)
-			default:
-				continue
-			}
-			return
+	return b.findFirst(id, 0)
+}
+
+func (b *Backtracker) findFirst(id fst.ID, nesting int) uint64 {
+	const deepest = 300
+	bits, s := b.firsts[id].Load(), b.States[id]
+	switch {
+	case bits != 0:
+		return bits
+	case nesting > deepest || b.endsMatch(id):
+		bits = anyByte
+	case s.Kind == fst.Read:
+		for class := range b.Classes.In(b.Sets[s.Arg]) {
+			bits |= 1 << (class % 64)
 		}
+	default:
+		b.successors(id, func(to fst.ID) { bits |= b.findFirst(to, nesting+1) })
 	}
-	b.walker.begin()
-	follow(from, nil)
-	if b.room < 0 {
-		return nil
-	}
-	b.forks[from].Store(f)
-	return f
+	b.firsts[id].Store(bits)
+	return bits
 }
 
 // Match is the winning way through an alternative, and the scratch memory for finding it.
@@ -119,16 +80,17 @@ type Match struct {
 	untried []retry
 }
 
-// passage is a branch that acts, or that starts or stops copying.
+// passage is a state that acts, a head, or a read that starts or stops copying.
 type passage struct {
-	*branch
-	at int
+	state fst.ID
+	at    int
 }
 
-// retry is the rest of a fork, with the place and the length of the trail when the way came to it.
+// retry is a way that was not preferred, with the length of its trail.
 type retry struct {
-	fork                *fork
-	branch, at, trailed int
+	state   fst.ID
+	trailed int32
+	at      int
 }
 
 // Find fills in the match that wins at a place, among some alternatives in ascending order. It reports false if there
@@ -139,7 +101,8 @@ func (b *Backtracker) Find(m *Match, alternatives []int32, context Context, text
 			if e.context != context {
 				continue
 			}
-			if won, known := b.try(m, e.gate, text, at, ending); won || !known {
+			won, known := b.try(m, b.States[e.gate].Next, text, at, ending)
+			if won || !known {
 				return won && b.list(m)
 			}
 		}
@@ -147,79 +110,76 @@ func (b *Backtracker) Find(m *Match, alternatives []int32, context Context, text
 	return false
 }
 
-// try leaves the winning way from a gate in the trail.
-func (b *Backtracker) try(m *Match, state fst.ID, text []byte, at int, ending bool) (won, known bool) {
+// try leaves the winning way from a state in the trail.
+func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool) (won, known bool) {
 	m.trail, m.untried = m.trail[:0], m.untried[:0]
-	for copying := mutes; m.Budget > 0; at++ {
-		f, i := b.forks[state].Load(), 0
-		if f == nil {
-			f = b.build(state)
-		}
-		if f == nil {
-			break
-		}
-		if at == len(text) {
-			i = slices.IndexFunc(f.branches, func(way branch) bool { return !ending || way.kind >= wins })
-			if i >= 0 && !ending && f.branches[i].kind != wins {
-				break
+	states, sets, copying := b.States, b.Sets, false
+	for ; m.Budget > 0; m.Budget-- {
+		s := &states[id]
+		switch {
+		case s.Kind == fst.Read && at < len(text) && sets[s.Arg].Has(text[at]):
+			if s.Echo != copying {
+				m.trail, copying = append(m.trail, passage{id, at}), s.Echo
 			}
-		} else {
-			i = f.first(0, text[at])
-		}
-		for ; i < 0; m.Budget-- {
-			if len(m.untried) == 0 {
-				return false, true
+			id, at = s.Next, at+1
+			continue
+		case s.Kind == fst.Choice && s.Alt() != s.Next:
+			bit := uint64(anyByte)
+			if at < len(text) {
+				bit = b.bits[text[at]]
 			}
-			r := m.untried[len(m.untried)-1]
-			m.untried, m.trail = m.untried[:len(m.untried)-1], m.trail[:r.trailed]
-			f, at, copying = r.fork, r.at, mutes
-			if r.trailed > 0 {
-				copying = m.trail[r.trailed-1].kind
+			id = s.Next
+			switch {
+			case b.first(s.Alt())&bit == 0:
+			case b.first(id)&bit == 0:
+				id = s.Alt()
+			case len(m.untried) == mostKept:
+				return false, false
+			default:
+				m.untried = append(m.untried, retry{s.Alt(), int32(len(m.trail)), at})
 			}
-			i = f.first(r.branch, text[at])
-		}
-		way := &f.branches[i]
-		if way.kind < wins && f.shared.Has(text[at]) {
-			m.untried = append(m.untried, retry{f, i + 1, at, len(m.trail)})
-		}
-		if way.kind != copying || len(way.actions) > 0 {
-			m.trail, copying = append(m.trail, passage{way, at}), way.kind
-			if way.kind >= wins {
-				return true, true
+			continue
+		case s.Kind >= fst.Choice && !b.isGate(id):
+			if s.Kind > fst.Choice || b.isHead(id) {
+				m.trail, copying = append(m.trail, passage{id, at}), false
 			}
+			if b.ContextOf(id) != NoContext || len(m.trail) > mostKept {
+				won = len(m.trail) <= mostKept
+				return won, won
+			}
+			id = s.Next
+			continue
+		case s.Kind <= fst.Accept && at == len(text) && (!ending || s.Kind == fst.Accept):
+			return ending, ending
+		case len(m.untried) == 0:
+			return false, true
 		}
-		state = way.next
-		m.Budget--
+		r := m.untried[len(m.untried)-1]
+		m.untried, m.trail, id, at = m.untried[:len(m.untried)-1], m.trail[:r.trailed], r.state, r.at
+		copying = r.trailed > 0 && b.copies(m.trail[r.trailed-1])
 	}
 	return false, false
 }
 
-// first returns the first branch from one on that suits a byte, or -1.
-func (f *fork) first(from int, b byte) int {
-	for i := from; i < len(f.branches); i++ {
-		if f.branches[i].reads.Has(b) {
-			return i
-		}
-	}
-	return -1
+func (b *Backtracker) copies(p passage) bool {
+	s := &b.States[p.state]
+	return s.Kind == fst.Read && s.Echo
 }
 
 // list turns the trail up to its first head into actions. What follows only shows that a look-ahead holds.
 func (b *Backtracker) list(m *Match) bool {
 	m.Actions, m.Places = m.Actions[:0], m.Places[:0]
 	for i, p := range m.trail {
-		for _, id := range p.actions {
-			if b.isHead(id) {
-				m.End = p.at
-				return len(m.Actions) <= mostActions
-			}
-			m.Actions = append(m.Actions, int32(id))
-			if b.States[id].Kind == fst.Note {
-				m.Places = append(m.Places, p.at)
-			}
-		}
-		if p.kind == echoes {
+		switch kind := b.States[p.state].Kind; {
+		case b.isHead(p.state):
+			m.End = p.at
+			return len(m.Actions) <= mostActions
+		case b.copies(p) && i+1 < len(m.trail):
 			m.Actions, m.Places = append(m.Actions, fst.Echoed), append(m.Places, p.at, m.trail[i+1].at)
+		case kind == fst.Note:
+			m.Actions, m.Places = append(m.Actions, int32(p.state)), append(m.Places, p.at)
+		case kind != fst.Read:
+			m.Actions = append(m.Actions, int32(p.state))
 		}
 	}
 	return false

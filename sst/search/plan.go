@@ -68,8 +68,8 @@ func NewPlan(n *Network, model *Model, set config.InstructionSet, memory int) *P
 	}
 	p.Prefilter = newPrefilter(all, syms, costsOn(set))
 	p.findChanges(l.walker)
-	p.Forward = newAutomaton(n, firstOfBatches+len(p.Batches)*len(n.Heads), memory*3/4, &forward{plan: p, walker: l.walker})
-	p.Backward = newAutomaton(n, len(p.Cuts), memory/4, &backward{plan: p, walker: newWalker(n)})
+	p.Forward = newAutomaton(n, firstOfBatches+len(p.Batches)*len(n.Heads), memory*4/5, &forward{plan: p, walker: l.walker})
+	p.Backward = newAutomaton(n, len(p.Cuts), memory/5, &backward{plan: p, walker: newWalker(n)})
 	return p
 }
 
