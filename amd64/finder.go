@@ -2,6 +2,7 @@ package amd64
 
 import (
 	"encoding/binary"
+	"math/bits"
 
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
@@ -31,13 +32,17 @@ func CompileFinder(p *search.Plan, set config.InstructionSet) (*native.Finder, e
 	defer f.release()
 	mark := f.enter()
 	for _, s := range p.Prefilter.Shuffles {
-		switch set {
-		case config.AVX512:
+		if set == config.AVX512 {
 			f.permute(s)
-		case config.AVX2:
+		} else {
 			f.shuffle(s)
-		default:
-			f.shiftOr(s)
+		}
+	}
+	for _, pairs := range p.Prefilter.Pairs {
+		if f.vector {
+			f.shiftOrInVectors(pairs)
+		} else {
+			f.shiftOr(pairs)
 		}
 	}
 	for _, h := range p.Prefilter.Hashes {
@@ -131,18 +136,35 @@ func (f *finder) shuffle(s *search.Shuffle) {
 	})
 }
 
-// shiftOr is search.Shuffle.Mark.
-func (f *finder) shiftOr(s *search.Shuffle) {
-	const behind = 7
-	refused, byAll := bx, r12
-	table, _ := binary.Append(nil, binary.LittleEndian, s.Refused)
+// behind is how far the last pair of a place is after its first.
+const behind = 7
+
+// pairTable makes entries the address of a table of pairs, and returns a function that looks up a pair of the text.
+func (f *finder) pairTable(refused []uint64) func(offset int) operand {
+	table, _ := binary.Append(nil, binary.LittleEndian, refused)
+	f.table(table)
+	f.op(x86.AMOVQ, frame.at(native.FinderText), in)
+	return func(offset int) operand {
+		f.op(x86.AMOVWLZX, in.at(offset), cx)
+		f.op(x86.AANDL, imm(search.PairMask), cx)
+		return entries.at(0).plus(cx, 8)
+	}
+}
+
+func (f *finder) table(table []byte) {
+	offset := f.reserve(len(table), 64)
+	copy(f.data[offset:], table)
+	f.op(x86.ALEAQ, data.at(offset), entries)
+}
+
+// shiftOr is search.Pairs.Mark.
+func (f *finder) shiftOr(p *search.Pairs) {
+	refused, byAll, entry := bx, r12, f.pairTable(p.Refused[:])
 	read := func(offset int) {
-		f.op(x86.AMOVBLZX, in.at(offset), cx)
 		f.op(x86.ASHLQ, imm(8), refused)
-		f.op(x86.AORQ, f.constant(table).plus(cx, 8), refused)
+		f.op(x86.AORQ, entry(offset), refused)
 	}
 	f.op(x86.AMOVQ, imm(int64(-1)<<(8*behind)), byAll)
-	f.op(x86.AMOVQ, frame.at(native.FinderText), in)
 	for offset := range behind {
 		read(offset)
 	}
@@ -158,15 +180,48 @@ func (f *finder) shiftOr(s *search.Shuffle) {
 	})
 }
 
+// shiftOrInVectors shifts each entry instead of the sum, so that no step waits for the last. A vector has a byte for each
+// of 16 places. Eight pairs complete its lower half, and the upper half is carried over to the next eight.
+func (f *finder) shiftOrInVectors(p *search.Pairs) {
+	reversed := make([]uint64, len(p.Refused))
+	for i, refused := range p.Refused {
+		reversed[i] = bits.ReverseBytes64(refused)
+	}
+	carried, one, byAll, entry := xmm(2), xmm(3), xmm(4), f.pairTable(reversed)
+	eight := func(first int, sum operand) {
+		f.op(x86.AVMOVQ, entry(max(first, 0)), sum)
+		for i := 1; i < 8; i++ {
+			f.op(x86.AVMOVQ, entry(first+i), one)
+			f.op(x86.AVPSLLDQ, imm(i), one, one)
+			f.op(x86.AVPOR, one, sum, sum)
+		}
+		f.op(x86.AVPOR, carried, sum, one)
+		f.op(x86.AVPSRLDQ, imm(8), sum, carried)
+		f.op(x86.AVMOVDQA, one, sum)
+	}
+	f.op(x86.AVPCMPEQB, byAll, byAll, byAll)
+	eight(behind-8, xmm(0)) // only what it carries is used
+	f.pass(32, func() {
+		for half, mask := range []operand{passed, ax} {
+			eight(behind+16*half, xmm(0))
+			eight(behind+16*half+8, xmm(1))
+			f.op(x86.AVPUNPCKLQDQ, xmm(1), xmm(0), xmm(0))
+			f.op(x86.AVPCMPEQB, byAll, xmm(0), xmm(0))
+			f.op(x86.AVPMOVMSKB, xmm(0), mask)
+		}
+		f.op(x86.ASHLL, imm(16), ax)
+		f.op(x86.AORL, ax, passed)
+		f.op(x86.ANOTL, passed)
+	})
+}
+
 // hash is search.Hash.Mark.
 func (f *finder) hash(h *search.Hash) {
 	multiplier, gramMask := r15, r12
 	odd := uint64(search.Multiplier)
 	f.op(x86.AMOVQ, imm(int64(odd)), multiplier)
 	f.op(x86.AMOVQ, imm(int64(h.Mask)), gramMask)
-	table := f.reserve(len(h.Table), 64)
-	copy(f.data[table:], h.Table)
-	f.op(x86.ALEAQ, data.at(table), entries)
+	f.table(h.Table)
 	f.pass(32, func() {
 		f.op(x86.AXORL, passed, passed)
 		for place := 0; place < 32; place += h.Stride {

@@ -77,7 +77,11 @@ func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
 		s.Edges, s.Run = nil, nil
 	}
 	if c.PerfMap {
-		writePerfMap(c.Name+":"+g.Name, n.pages.Text, code)
+		var symbols []pages.Symbol
+		for _, s := range code.Symbols {
+			symbols = append(symbols, pages.Symbol{Offset: s.Offset, Size: s.Size, Name: s.String()})
+		}
+		n.pages.NameForPerf(c.Name+":"+g.Name, symbols)
 	}
 	return n, nil
 }

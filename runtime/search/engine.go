@@ -58,16 +58,28 @@ func New(m *sst.Machine, c *config.Config, useNative bool, memory int) *Engine {
 // newFinder settles for Go if there can be no native code.
 func (e *Engine) newFinder(model *search.Model) *finder {
 	f := &finder{Plan: search.NewPlan(e.network, model, e.set, e.memory)}
-	if e.set == 0 {
-		return f
+	if e.set != 0 && !f.compile(e.set, e.config) {
+		f.Plan = search.NewPlan(e.network, model, 0, e.memory)
 	}
-	code, err := amd64.CompileFinder(f.Plan, e.set)
-	if err != nil || len(code.Text)+len(code.Data) > e.config.Limits.Code {
-		return f
-	}
-	f.code, _ = pages.Map(code.Text, code.Data)
-	f.mark, f.test, f.size = code.Mark, code.Test, len(code.Text)+len(code.Data)
 	return f
+}
+
+func (f *finder) compile(set config.InstructionSet, c *config.Config) bool {
+	code, err := amd64.CompileFinder(f.Plan, set)
+	if err != nil || len(code.Text)+len(code.Data) > c.Limits.Code {
+		return false
+	}
+	f.code, err = pages.Map(code.Text, code.Data)
+	if err != nil {
+		return false
+	}
+	f.mark, f.test, f.size = code.Mark, code.Test, len(code.Text)+len(code.Data)
+	if c.PerfMap {
+		f.code.NameForPerf(c.Name+":"+f.Name, []pages.Symbol{
+			{Offset: f.mark, Size: f.test - f.mark, Name: "prefilter"}, {Offset: f.test, Size: len(code.Text) - f.test, Name: "candidates"},
+		})
+	}
+	return true
 }
 
 // Plan returns the plan in use.

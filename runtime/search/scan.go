@@ -86,8 +86,8 @@ func (s *scan) mark(count int) {
 		}
 		pages.Call(s.code, s.finder.mark, &s.frame)
 	} else {
-		for _, shuffle := range s.Prefilter.Shuffles {
-			shuffle.Mark(s.places, text)
+		for _, pairs := range s.Prefilter.Pairs {
+			pairs.Mark(s.places, text)
 		}
 		for _, hash := range s.Prefilter.Hashes {
 			hash.Mark(s.places, text)

@@ -14,7 +14,7 @@ const (
 	// fewCandidates, for each byte, make the ordinary tiers unlikely to run. If the transducer is also large,
 	// its SST will not fit the budget, and only its first states are explored.
 	fewCandidates       = 0.02
-	largeTransducer     = 4000
+	largeTransducer     = 2000
 	searchCompileBudget = 1
 	// cheapSearch is the cost, in cycles for each byte, below which a search is expected to beat any SST.
 	cheapSearch = 0.6

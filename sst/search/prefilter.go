@@ -3,7 +3,6 @@ package search
 import (
 	"math"
 
-	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
 )
 
@@ -12,6 +11,7 @@ import (
 // A place is given by the byte before the cut, so that a window can start with the context of its match.
 type Prefilter struct {
 	Shuffles []*Shuffle
+	Pairs    []*Pairs
 	Hashes   []*Hash
 	Span     int     // the most bytes after a cut that any part looks at
 	Rate     float64 // a guess at the candidates for each byte
@@ -21,26 +21,46 @@ type Prefilter struct {
 // costOfCandidate is in cycles, as the costs below are. Most of it is two mispredicted branches.
 const costOfCandidate = 50
 
+// pass describes a way to test eight buckets.
+type pass struct {
+	cost     float64 // for each byte
+	load     int     // of the windows that it can tell from other text
+	most     int     // passes
+	inPairs  bool
+	byHalves bool // it looks up the two halves of a byte apart
+}
+
+func (p pass) passesFor(load int) int { return (load + p.load - 1) / p.load }
+
 // costs describes a way to run a prefilter.
 type costs struct {
-	shuffle    float64 // of a pass, for each byte
-	perShuffle int     // windows that a pass can tell from other text
-	hash       float64 // of each byte that is sampled
-	// blur returns the bytes that a shuffle cannot tell from those of a set.
-	blur func(byteset.Set) byteset.Set
+	passes []pass
+	hash   float64 // of each byte that is sampled
 }
 
 // costsOn returns those of native code, or for the zero instruction set those of Go.
 func costsOn(set config.InstructionSet) costs {
+	pairs := func(cost float64) pass { return pass{cost: cost, load: 600, most: 2, inPairs: true} }
 	return [...]costs{
-		0:             {2, 32, 3, exactly},
-		config.Scalar: {1.2, 32, 1.6, exactly},
-		config.AVX2:   {0.45, 16, 1.6, byHalves},
-		config.AVX512: {0.13, 32, 1.6, exactly},
+		0:             {[]pass{pairs(2.5)}, 3.5},
+		config.Scalar: {[]pass{pairs(2)}, 2},
+		config.AVX2:   {[]pass{pairs(1), {cost: 0.4, load: 16, most: 2, byHalves: true}}, 2},
+		config.AVX512: {[]pass{pairs(1), {cost: 0.13, load: 32, most: 7}}, 2},
 	}[set]
 }
 
-// newPrefilter gives long windows to at most two hashes, where there are enough of them to pay, and the rest to shuffles.
+// cheapest returns the best kind of pass for a load, and what all its passes cost.
+func (c costs) cheapest(load int) (best pass, least float64) {
+	least = math.Inf(1)
+	for _, p := range c.passes {
+		if cost := p.cost * float64(p.passesFor(load)); cost < least {
+			best, least = p, cost
+		}
+	}
+	return best, least
+}
+
+// newPrefilter gives long windows to at most two hashes, where there are enough of them to pay, and the rest to buckets.
 func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 	rates := make([][len(samplings)]float64, len(windows))
 	for i, w := range windows {
@@ -48,7 +68,7 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 			rates[i][k] = s.rate(w)
 		}
 	}
-	// A window goes to the first sampling that takes it; len(samplings) stands for none, or for the shuffles.
+	// A window goes to the first sampling that takes it; len(samplings) stands for none, or for the buckets.
 	const none = len(samplings)
 	partOf := func(i int, choice [2]int) int {
 		for _, k := range choice {
@@ -59,6 +79,7 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 		return none
 	}
 	p, best := &Prefilter{Span: 1, Cost: math.Inf(1)}, [2]int{}
+	rest := &sorter{symbols: syms, unions: map[[2]*symbol]*symbol{}}
 	for first := range none + 1 {
 		for second := min(first+1, none); second <= none; second++ {
 			choice, cost, load := [2]int{first, second}, 0.0, 0
@@ -71,12 +92,12 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 				if k := partOf(i, choice); k != none {
 					cost += rates[i][k] * costOfCandidate
 				} else {
-					cost, load = cost+w.chance(shuffleSpan)*costOfCandidate, load+w.load()
+					cost, load = cost+w.chance(probed)*costOfCandidate, load+w.load()
 				}
 			}
-			cost += c.shuffle * float64((load+c.perShuffle-1)/c.perShuffle)
-			if cost < p.Cost {
-				p.Cost, best = cost, choice
+			kind, passes := c.cheapest(load)
+			if cost+passes < p.Cost {
+				p.Cost, best, rest.pass = cost+passes, choice, kind
 			}
 		}
 	}
@@ -91,9 +112,13 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 			p.Hashes, p.Span = append(p.Hashes, newHash(s, parts[k])), max(p.Span, s.span())
 		}
 	}
-	p.Shuffles = newShuffles(parts[none], syms, c)
-	for _, s := range p.Shuffles {
-		p.Span = max(p.Span, s.Probes[len(s.Probes)-1])
+	for _, buckets := range rest.sort(parts[none]) {
+		p.Span = max(p.Span, probed)
+		if rest.inPairs {
+			p.Pairs = append(p.Pairs, newPairs(buckets))
+		} else {
+			p.Shuffles = append(p.Shuffles, newShuffle(buckets))
+		}
 	}
 	return p
 }

@@ -60,6 +60,9 @@ func (p *Prefilter) String() string {
 	for _, s := range p.Shuffles {
 		parts = append(parts, fmt.Sprintf("a shuffle on %d bytes", len(s.Probes)))
 	}
+	for range p.Pairs {
+		parts = append(parts, "a table of pairs")
+	}
 	for _, h := range p.Hashes {
 		parts = append(parts, fmt.Sprintf("a hash of %d bytes in steps of %d", h.Gram, h.Stride))
 	}

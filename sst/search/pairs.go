@@ -1,0 +1,66 @@
+package search
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Pairs is a prefilter for up to a few hundred windows, which it puts in eight buckets. It needs no vectors.
+//
+// It looks up each byte together with the next. A bucket for "cat" and "dog" allows "ca" or "do", and then "at" or
+// "og", so unlike a shuffle it does not pass "cog".
+type Pairs struct {
+	// Refused has, in byte d of an entry, the buckets that do not allow a pair at distance d from a place.
+	Refused [PairMask + 1]uint64
+}
+
+// PairMask makes an index of two bytes. It keeps only five bits of the second, so that the table stays in the cache.
+const PairMask = 1<<13 - 1
+
+func newPairs(buckets []bucket) *Pairs {
+	p := new(Pairs)
+	for i := range p.Refused {
+		p.Refused[i] = ^uint64(0)
+	}
+	for i, b := range buckets {
+		for d := range b.allowed {
+			var seconds [256]uint32
+			for _, r := range b.rows {
+				next := ^uint32(0)
+				if d+1 < len(r) {
+					set := r[d+1].set
+					all := set[0] | set[1] | set[2] | set[3]
+					next = uint32(all | all>>32)
+				}
+				for first := range r[d].set.Bytes() {
+					seconds[first] |= next
+				}
+			}
+			for first, rest := range seconds {
+				for ; rest != 0; rest &= rest - 1 {
+					p.Refused[bits.TrailingZeros32(rest)<<8|first] &^= 1 << (8*d + i)
+				}
+			}
+		}
+	}
+	return p
+}
+
+// Mark sets a bit for each place in the text that passes. The text must reach 16 bytes past the last place.
+//
+// It is the shift-or algorithm. Byte d of refused has the buckets that are ruled out for the place d bytes back.
+func (p *Pairs) Mark(places []uint64, text []byte) {
+	var refused uint64
+	for at := range probed {
+		refused = refused<<8 | p.Refused[binary.LittleEndian.Uint16(text[at:])&PairMask]
+	}
+	for i := range places {
+		var word uint64
+		for at, block := 0, (*[65]byte)(text[i*64+probed:]); at < 64; at++ {
+			refused = refused<<8 | p.Refused[(uint(block[at])|uint(block[at+1])<<8)&PairMask]
+			_, passes := bits.Sub64(refused, 0xff<<56, 0)
+			word = word + word + passes
+		}
+		places[i] |= bits.Reverse64(word)
+	}
+}
