@@ -25,7 +25,8 @@ type FinderFrame struct {
 	Data              uintptr
 	Text, TextEnd     uintptr // Test moves Text along with Places
 	Places, PlacesEnd uintptr
-	Entries, Start    uintptr // the automaton's table, and the row that walks start in
+	Entries, Columns  uintptr // of the automaton's table
+	Start             uintptr // the row that walks start in
 
 	Candidate, Reached, Row uintptr // of the walk that has not died
 }
@@ -38,6 +39,7 @@ const (
 	FinderPlaces
 	FinderPlacesEnd
 	FinderEntries
+	FinderColumns
 	FinderStart
 	FinderCandidate
 	FinderReached

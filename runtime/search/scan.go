@@ -106,7 +106,7 @@ func (s *scan) mark(count int) {
 func (s *scan) testInNativeCode() {
 	for f, window := &s.frame, pages.Address(s.text); ; {
 		walk := s.Forward.Start(search.BeforeCuts)
-		f.Entries, f.Start = pages.Address(walk.Table.Entries), uintptr(walk.At)
+		f.Entries, f.Columns, f.Start = pages.Address(walk.Table.Entries), pages.Address(walk.Table.Columns), uintptr(walk.At)
 		pages.Call(s.code, s.test, f)
 		walk.At = search.Entry(f.Row)
 		if f.Places < f.PlacesEnd {
@@ -191,9 +191,9 @@ func (s *scan) findStarts(cut int32, at int, certain bool) {
 			}
 			break
 		}
-		at--
-		s.budget--
-		walk.Back(s.text[at])
+		from := at
+		at = walk.Backwards(s.text, at, max(s.floor, at-s.budget))
+		s.budget -= from - at
 	}
 	s.budget -= stepsToBuild * walk.Built
 }

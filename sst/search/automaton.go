@@ -12,19 +12,27 @@ import (
 // Automaton is a deterministic automaton whose states are built when input first reaches them.
 // All streams share it. Following a transition that is built takes no lock.
 type Automaton struct {
-	classOf *[256]uint8
-	width   int32
-	starts  int32
+	network *Network
+	starts  int
 	limit   int
 	table   atomic.Pointer[Table]
 
 	mutex   sync.Mutex
 	rules   rules
 	rows    map[string]Entry
+	layouts map[string]layout // by the sets that a state reads
+	used    struct{ entries, columns, states int }
 	size    int
 	threads []thread
+	sets    []int32
 	key     []byte
 }
+
+// layout says where in Columns a row's are, and how many different ones there are.
+type layout struct{ offset, width int }
+
+// everyClass stands, among the sets that a state reads, for all that the transducer has.
+const everyClass = -1
 
 // thread is a transducer state, with a tag that says whose way it is on.
 type thread uint64
@@ -39,8 +47,8 @@ func (t thread) state() fst.ID { return fst.ID(uint32(t)) }
 type rules interface {
 	start(dst []thread, key int32) []thread
 	step(dst, from []thread, b byte) []thread
-	// describe fills in a new state, and reports whether a walk should stop at it.
-	describe(s *State) bool
+	// describe fills in a new state, and appends the sets that it reads.
+	describe(dst []int32, s *State) []int32
 }
 
 // State is a state of an automaton.
@@ -61,30 +69,52 @@ const (
 	Dead    Entry = -1
 )
 
-// Table holds the entries of the start states, and then a row for each state: an entry for each class of bytes.
+// Table holds the entries of the start states, and then a row for each state.
+//
+// A rule set may have a hundred classes of bytes, but a state within [0-9]{16} only tells digits from the rest. So a row
+// has an entry for each kind of byte that it tells apart, and all rows that read the same sets share a list that gives
+// the column for each class. That keeps the rows of a long match in a few cache lines, and spares most of the building.
+//
 // A table that is full is replaced and left as it is, so a walk can go on in it until it meets an unbuilt entry.
 type Table struct {
+	// A row is the offset of its list in Columns, and then its entries. Before it stands its index in states.
 	Entries []Entry
+	Columns []uint8
 	states  []*State
 	epoch   int // tables of one epoch number their rows alike
 }
 
 func newAutomaton(n *Network, starts, limit int, r rules) *Automaton {
-	width := len(n.Classes.Sets)
-	// The starts take whole rows, and no state may have row 0 or 1.
-	a := &Automaton{classOf: &n.Classes.Of, width: int32(width), starts: int32(starts/width + 2), limit: limit, rules: r}
+	a := &Automaton{network: n, starts: starts, limit: limit, rules: r}
 	a.flush(0)
 	return a
 }
 
 func (a *Automaton) flush(epoch int) {
-	const firstRows = 16
-	a.rows, a.size = map[string]Entry{}, 0
-	a.table.Store(a.newTable(a.starts+firstRows, epoch))
+	a.rows, a.layouts, a.size = map[string]Entry{}, map[string]layout{}, 0
+	a.used.entries, a.used.columns, a.used.states = a.starts+1, 0, 0 // no row may be at 0 or 1
+	a.table.Store(&Table{Entries: make([]Entry, a.used.entries), epoch: epoch})
 }
 
-func (a *Automaton) newTable(rows int32, epoch int) *Table {
-	return &Table{make([]Entry, rows*a.width), make([]*State, rows), epoch}
+// withRoom returns a table with room for all that is now in use.
+func (a *Automaton) withRoom() *Table {
+	t := a.table.Load()
+	if a.used.entries > len(t.Entries) || a.used.columns > len(t.Columns) || a.used.states > len(t.states) {
+		t = &Table{grown(t.Entries, a.used.entries), grown(t.Columns, a.used.columns), grown(t.states, a.used.states), t.epoch}
+		a.table.Store(t)
+	}
+	return t
+}
+
+func grown[T any](old []T, used int) []T {
+	larger := make([]T, max(len(old), 2*used+16))
+	copy(larger, old)
+	return larger
+}
+
+// index returns where in Entries the transition from a row is, for a class of bytes.
+func (t *Table) index(row Entry, class uint8) int32 {
+	return row + 1 + int32(t.Columns[t.Entries[row]+int32(class)])
 }
 
 // Walk is a place in an automaton.
@@ -107,19 +137,19 @@ func (a *Automaton) Start(key int32) Walk {
 }
 
 // State returns the state of a walk that is not dead.
-func (w *Walk) State() *State { return w.Table.states[max(w.At, -w.At)/w.automaton.width] }
+func (w *Walk) State() *State { return w.Table.states[w.Table.Entries[max(w.At, -w.At)-1]] }
 
 // Forwards reads text from a place on, until the walk dies or should stop, or the text ends. It returns the new place.
 func (w *Walk) Forwards(text []byte, at int) int {
-	entries, classOf, row := w.Table.Entries, w.automaton.classOf, max(w.At, -w.At)
+	t, classOf, row := w.Table, &w.automaton.network.Classes.Of, max(w.At, -w.At)
 	for uint(at) < uint(len(text)) {
-		next := atomic.LoadInt32(&entries[int(row)+int(classOf[text[at]])])
+		next := atomic.LoadInt32(&t.Entries[t.index(row, classOf[text[at]])])
 		if next <= 0 {
 			w.leave(row, next, text[at])
 			if w.At < 0 {
 				return at + 1
 			}
-			entries, next = w.Table.Entries, w.At
+			t, next = w.Table, w.At
 		}
 		row, at = next, at+1
 	}
@@ -127,20 +157,29 @@ func (w *Walk) Forwards(text []byte, at int) int {
 	return at
 }
 
-// Back reads one byte. Most steps backwards are to states that must be looked at, so there is no loop for them.
-func (w *Walk) Back(b byte) {
-	row := max(w.At, -w.At)
-	w.At = atomic.LoadInt32(&w.Table.Entries[int(row)+int(w.automaton.classOf[b])])
-	if w.At == Unbuilt {
-		w.leave(row, Unbuilt, b)
+// Backwards is Forwards for the text before a place.
+func (w *Walk) Backwards(text []byte, at, floor int) int {
+	t, classOf, row := w.Table, &w.automaton.network.Classes.Of, max(w.At, -w.At)
+	for ; at > floor; at-- {
+		next := atomic.LoadInt32(&t.Entries[t.index(row, classOf[text[at-1]])])
+		if next <= 0 {
+			w.leave(row, next, text[at-1])
+			if w.At < 0 {
+				return at - 1
+			}
+			t, next = w.Table, w.At
+		}
+		row = next
 	}
+	w.At = row
+	return at
 }
 
 func (w *Walk) leave(row, next Entry, b byte) {
 	w.At = next
 	if a := w.automaton; next == Unbuilt {
-		from := w.Table.states[row/a.width]
-		w.build(row+int32(a.classOf[b]), func(dst []thread) []thread { return a.rules.step(dst, from.threads, b) })
+		from := w.Table.states[w.Table.Entries[row-1]]
+		w.build(w.Table.index(row, a.network.Classes.Of[b]), func(dst []thread) []thread { return a.rules.step(dst, from.threads, b) })
 	}
 }
 
@@ -159,7 +198,7 @@ func (w *Walk) build(index int32, threads func([]thread) []thread) {
 	w.At = a.intern(slices.Compact(a.threads))
 	w.Table = a.table.Load()
 	w.Built++
-	if w.Table.epoch == epoch || index < a.starts*a.width {
+	if w.Table.epoch == epoch || int(index) < a.starts {
 		atomic.StoreInt32(&w.Table.Entries[index], w.At)
 	}
 }
@@ -178,20 +217,53 @@ func (a *Automaton) intern(threads []thread) Entry {
 	if a.size > a.limit {
 		a.flush(a.table.Load().epoch + 1)
 	}
-	t, row := a.table.Load(), a.starts+int32(len(a.rows))
-	if int(row) == len(t.states) {
-		larger := a.newTable(row+row/2, t.epoch)
-		copy(larger.Entries, t.Entries)
-		copy(larger.states, t.states)
-		t = larger
-		a.table.Store(t)
-	}
-	s, entry := &State{threads: slices.Clone(threads)}, row*a.width
-	if a.rules.describe(s) {
+	s, name := &State{threads: slices.Clone(threads)}, string(a.key)
+	a.sets = a.rules.describe(a.sets[:0], s)
+	columns, row, number := a.layOut(), a.used.entries+1, a.used.states
+	a.used.entries, a.used.states = row+1+columns.width, number+1
+	t, entry := a.withRoom(), Entry(row)
+	t.Entries[row-1], t.Entries[row], t.states[number] = int32(number), int32(columns.offset), s
+	if s.Matched != nil || s.Starts != nil {
 		entry = -entry
 	}
-	const overhead = 160
-	t.states[row], a.rows[string(a.key)] = s, entry
-	a.size += overhead + 2*len(a.key) + 5*int(a.width)
+	const overhead = 180
+	a.rows[name], a.size = entry, a.size+overhead+2*len(name)+8*columns.width
 	return entry
+}
+
+// layOut gives two classes the same column if each of the sets has both or neither.
+func (a *Automaton) layOut() layout {
+	slices.Sort(a.sets)
+	a.sets, a.key = slices.Compact(a.sets), a.key[:0]
+	for _, set := range a.sets {
+		a.key = binary.LittleEndian.AppendUint32(a.key, uint32(set))
+	}
+	l, ok := a.layouts[string(a.key)]
+	if ok {
+		return l
+	}
+	classes := a.network.Classes.Sets
+	l.offset, a.used.columns = a.used.columns, a.used.columns+len(classes)
+	columns, numbers := a.withRoom().Columns[l.offset:], map[string]int{}
+	var signature []byte
+	for class, members := range classes {
+		signature = signature[:0]
+		for i, set := range a.sets {
+			if set == everyClass {
+				signature = append(signature, byte(class))
+			} else if a.network.Sets[set].Has(members.Min()) {
+				signature = binary.AppendUvarint(signature, uint64(i))
+			}
+		}
+		column, ok := numbers[string(signature)]
+		if !ok {
+			column = len(numbers)
+			numbers[string(signature)] = column
+		}
+		columns[class] = uint8(column)
+	}
+	const overhead = 60
+	l.width, a.size = len(numbers), a.size+overhead+len(a.key)+2*len(classes)
+	a.layouts[string(a.key)] = l
+	return l
 }

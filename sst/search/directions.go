@@ -97,15 +97,19 @@ func (f *forward) spread(dst []thread, tag int32, states ...fst.ID) []thread {
 	return dst
 }
 
-func (f *forward) describe(s *State) bool {
+func (f *forward) describe(dst []int32, s *State) []int32 {
 	for _, t := range s.threads {
-		if t != beforeCuts && f.isHead(t.state()) {
+		switch {
+		case t == beforeCuts:
+			dst = append(dst, everyClass)
+		case f.isHead(t.state()):
 			s.Matched = append(s.Matched, t.tag())
-		} else {
-			s.Alive = true
+		case f.States[t.state()].Kind == fst.Read:
+			dst = append(dst, f.States[t.state()].Arg)
 		}
 	}
-	return s.Matched != nil
+	s.Alive = len(s.Matched) < len(s.threads)
+	return dst
 }
 
 // Fate says what the threads of one tag in a forward state have done, and can do.
@@ -167,10 +171,10 @@ func (r *backward) step(dst, from []thread, b byte) []thread {
 	return dst
 }
 
-func (r *backward) describe(s *State) bool {
+func (r *backward) describe(dst []int32, s *State) []int32 {
 	r.sources(s.threads, func(id fst.ID) {
 		if !r.isGate(id) {
-			s.Alive = true
+			s.Alive, dst = true, append(dst, r.States[id].Arg)
 			return
 		}
 		for _, e := range r.atGate[id] {
@@ -188,5 +192,5 @@ func (r *backward) describe(s *State) bool {
 			s.Starts[i].Contexts = nil
 		}
 	}
-	return s.Starts != nil
+	return dst
 }
