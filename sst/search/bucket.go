@@ -75,8 +75,7 @@ func (s *sorter) estimate(a, b *bucket) (both bucket) {
 	both.chance = chanceOf(both.allowed[:])
 	for d := 0; d < probed && s.inPairs; d++ {
 		both.pairs[d] = a.pairs[d] + b.pairs[d]
-		// Only five bits of a pair's second byte are tested, so it rules out less than it might.
-		both.chance *= math.Sqrt(min(both.pairs[d]/chanceOf(both.allowed[d:d+2]), 1))
+		both.chance *= min(both.pairs[d]/chanceOf(both.allowed[d:d+2]), 1)
 	}
 	return both
 }
@@ -96,7 +95,7 @@ func (s *sorter) sort(windows []window) [][]bucket {
 		for d := 1 + copy(r[1:], w.symbols); d < len(r); d++ {
 			r[d] = anything
 		}
-		if seen[r] {
+		if seen[r] || w.before.set.Empty() { // it can only be at the start of the input, which is always tested
 			continue
 		}
 		alone := bucket{rows: []row{r}, allowed: r}

@@ -3,6 +3,8 @@ package search
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"github.com/kxrun/kx/internal/byteset"
 )
 
 // Pairs is a prefilter for up to a few hundred windows, which it puts in eight buckets. It needs no vectors.
@@ -14,8 +16,9 @@ type Pairs struct {
 	Refused [PairMask + 1]uint64
 }
 
-// PairMask makes an index of two bytes. It keeps only five bits of the second, so that the table stays in the cache.
-const PairMask = 1<<13 - 1
+// PairMask makes an index of two bytes. It drops the case and the top bit of the second, so that the entries in use
+// stay in the cache.
+const PairMask = 0x5fff
 
 func newPairs(buckets []bucket) *Pairs {
 	p := new(Pairs)
@@ -24,21 +27,20 @@ func newPairs(buckets []bucket) *Pairs {
 	}
 	for i, b := range buckets {
 		for d := range b.allowed {
-			var seconds [256]uint32
+			var seconds [256]byteset.Set
 			for _, r := range b.rows {
-				next := ^uint32(0)
+				next := byteset.All
 				if d+1 < len(r) {
-					set := r[d+1].set
-					all := set[0] | set[1] | set[2] | set[3]
-					next = uint32(all | all>>32)
+					next = r[d+1].set
 				}
 				for first := range r[d].set.Bytes() {
-					seconds[first] |= next
+					seconds[first] = seconds[first].Or(next)
 				}
 			}
-			for first, rest := range seconds {
-				for ; rest != 0; rest &= rest - 1 {
-					p.Refused[bits.TrailingZeros32(rest)<<8|first] &^= 1 << (8*d + i)
+			for first, set := range seconds {
+				low, high := set[0]|set[2], set[1]|set[3]
+				for second := range (byteset.Set{uint64(uint32(low | low>>32)), uint64(uint32(high | high>>32))}).Bytes() {
+					p.Refused[int(second)<<8|first] &^= 1 << (8*d + i)
 				}
 			}
 		}

@@ -40,7 +40,7 @@ type costs struct {
 
 // costsOn returns those of native code, or for the zero instruction set those of Go.
 func costsOn(set config.InstructionSet) costs {
-	pairs := func(cost float64) pass { return pass{cost: cost, load: 600, most: 2, inPairs: true} }
+	pairs := func(cost float64) pass { return pass{cost: cost, load: 1000, most: 2, inPairs: true} }
 	return [...]costs{
 		0:             {[]pass{pairs(2.5)}, 3.5},
 		config.Scalar: {[]pass{pairs(2)}, 2},
