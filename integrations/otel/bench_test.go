@@ -105,7 +105,8 @@ func TestBenchmarkedProcessorsAgree(t *testing.T) {
 
 func BenchmarkLogs(b *testing.B) {
 	sample := sampleLogs()
-	for _, r := range samePatterns() {
+	builtIn := rival{"kleenex-redact", kleenexprocessor.NewFactory(), map[string]any{"redact": nil}}
+	for _, r := range append(samePatterns(), builtIn) {
 		b.Run(r.name, func(b *testing.B) {
 			p := startLogs(b, r.factory, nopSettings(r.factory), r.config, consumertest.NewNop())
 			for b.Loop() {
