@@ -251,8 +251,11 @@ func TestARunawayGetsAMessageAndThePageLivesOn(t *testing.T) {
 	assert.Equal(t, "true", evaluate[string](p, `() => document.body.ariaBusy`), "the page answers while the worker runs")
 	p.fill("program", `main := ~/.*/ "alive"`)
 	assert.Equal(t, "alive", p.output(), "an edit ends the run")
+	// The page's clock runs ten times as fast, to spare the test most of the wait.
+	evaluate[bool](p, `() => (window.realTimeout = setTimeout, setTimeout = (f, delay) => realTimeout(f, delay / 10), true)`)
 	p.fill("program", slow)
-	assert.Contains(t, p.text("#task-problems"), "stopped after 10 seconds")
+	assert.Contains(t, p.text("#task-problems"), "stopped after 30 seconds")
+	evaluate[bool](p, `() => (setTimeout = realTimeout, true)`)
 	p.fill("program", `main := ~/.*/ "again"`)
 	assert.Equal(t, "again", p.output())
 	p.fill("input", strings.Repeat("long ", 1<<20))

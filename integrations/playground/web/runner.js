@@ -1,4 +1,5 @@
-const timeLimitSeconds = 10;
+// The largest stock program compiles in a few seconds on a desktop, and a phone is several times slower.
+const timeLimitSeconds = 30;
 
 // A call that has become useless may still finish within this time. A new worker would have to warm up again.
 const graceMilliseconds = 1500;
