@@ -2,6 +2,7 @@ package amd64
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
@@ -53,14 +54,11 @@ func (c *compiler) advance(s native.Advance) {
 func (c *compiler) checkRoom(s native.CheckRoom) {
 	full := c.exit(native.NoRoom)
 	if s.Dst == core.Out {
-		c.op(x86.ALEAQ, out.at(s.Size.Fixed), ax)
-		c.addTerms(s.Size)
-		c.op(x86.ACMPQ, ax, outLimit)
+		c.op(x86.ACMPQ, c.sum(out, s.Size), outLimit)
 		c.jump(x86.AJHI, full)
 		return
 	}
-	c.op(x86.AMOVL, imm(s.Size.Fixed), ax)
-	c.addTerms(s.Size)
+	c.sum(operand{}, s.Size)
 	if s.Charged {
 		c.op(x86.ACMPQ, ax, imm(native.MostBufferGrowth))
 		c.jump(x86.AJHI, full)
@@ -71,25 +69,51 @@ func (c *compiler) checkRoom(s native.CheckRoom) {
 	c.jump(x86.AJHI, full)
 }
 
-// addTerms adds the lengths of spans and buffers to AX.
-func (c *compiler) addTerms(size codegen.Size) {
+// sum adds a size to a register, or else to nothing. It returns where the sum is: in AX, unless that is the register.
+func (c *compiler) sum(base operand, size codegen.Size) operand {
+	fixed, cursors := size.Fixed, 0
+	var plus, minus []operand
 	for _, n := range size.Buffers {
-		c.op(x86.AADDQ, buffer(n, native.BufferNext), ax)
-		c.op(x86.ASUBQ, buffer(n, native.BufferStart), ax)
+		plus, minus = append(plus, buffer(n, native.BufferNext)), append(minus, buffer(n, native.BufferStart))
 	}
 	for _, op := range size.Spans {
 		if op.To.InSlot() {
-			c.op(x86.AADDQ, slot(op.To.Slot), ax)
+			plus = append(plus, slot(op.To.Slot))
 		} else {
-			c.op(x86.ALEAQ, ax.at(int(op.To.Offset)).plus(in, 1), ax)
+			fixed, cursors = fixed+int(op.To.Offset), cursors+1
 		}
-		if op.From.InSlot() {
-			c.op(x86.ASUBQ, slot(op.From.Slot), ax)
-		} else {
-			c.loadPlace(op.From, cx)
-			c.op(x86.ASUBQ, cx, ax)
+		// The end of one span is often the start of the next.
+		switch i := slices.Index(plus, slot(op.From.Slot)); {
+		case !op.From.InSlot():
+			fixed, minus = fixed-int(op.From.Offset), append(minus, in)
+		case i >= 0:
+			plus = slices.Delete(plus, i, i+1)
+		default:
+			minus = append(minus, slot(op.From.Slot))
 		}
 	}
+	switch hasBase := base != (operand{}); {
+	case hasBase && cursors > 0:
+		c.op(x86.ALEAQ, base.at(fixed).plus(in, 1), ax)
+	case cursors > 0:
+		c.op(x86.ALEAQ, in.at(fixed), ax)
+	case !hasBase:
+		c.op(x86.AMOVQ, imm(fixed), ax)
+	case fixed == 0 && size.Terms() == 0:
+		return base
+	default:
+		c.op(x86.ALEAQ, base.at(fixed), ax)
+	}
+	for range cursors - 1 {
+		c.op(x86.AADDQ, in, ax)
+	}
+	for _, term := range plus {
+		c.op(x86.AADDQ, term, ax)
+	}
+	for _, term := range minus {
+		c.op(x86.ASUBQ, term, ax)
+	}
+	return ax
 }
 
 func (c *compiler) clear(op *codegen.Op, _ operand) {
@@ -129,22 +153,22 @@ func (c *compiler) append(s native.Append) {
 }
 
 func (c *compiler) writePiece(piece native.Piece, to operand) {
-	var text, picks [vectorSize]byte
+	var text, picks [blockSize]byte
 	copy(text[:], piece.Text)
 	copy(picks[:], piece.Picks)
 	from := in.at(piece.From)
 	switch {
+	case piece.Picks != nil && !fitsLane(piece):
+		c.permute(piece, to)
+		return
 	case piece.Picks != nil:
-		c.op(x86.AVBROADCASTI128, from, ymm(0))
-		c.op(x86.AVPSHUFB, c.constant(picks[:]), ymm(0), ymm(0))
-		c.op(x86.AVPOR, c.constant(text[:]), ymm(0), ymm(0))
-		c.op(x86.AVMOVDQU, ymm(0), to)
+		c.shuffle(from, c.constant(picks[:vectorSize]), c.constant(text[:vectorSize]), to)
 		return
 	case piece.Text != nil && piece.Size <= 4:
 		c.op(x86.AMOVL, imm(int32(binary.LittleEndian.Uint32(text[:]))), to)
 		return
 	case piece.Text != nil:
-		from = c.constant(text[:])
+		from = c.constant(piece.Text)
 	}
 	move, via := x86.AVMOVDQU, ymm(0)
 	switch {
@@ -154,9 +178,19 @@ func (c *compiler) writePiece(piece native.Piece, to operand) {
 		move, via = x86.AMOVQ, ax
 	case piece.Size <= laneSize:
 		via = xmm(0)
+	case piece.Size > vectorSize:
+		move, via = x86.AVMOVDQU64, zmm(0)
 	}
 	c.op(move, from, via)
 	c.op(move, via, to)
+}
+
+// shuffle writes a vector of bytes that are picked from a lane of input, or else are text.
+func (c *compiler) shuffle(from, picks, text, to operand) {
+	c.op(x86.AVBROADCASTI128, from, ymm(0))
+	c.op(x86.AVPSHUFB, picks, ymm(0), ymm(0))
+	c.op(x86.AVPOR, text, ymm(0), ymm(0))
+	c.op(x86.AVMOVDQU, ymm(0), to)
 }
 
 func (c *compiler) putSpan(op *codegen.Op, to operand) {
@@ -187,8 +221,13 @@ func (c *compiler) copyText(to operand) {
 	c.op(x86.AADDQ, length, to)
 }
 
-// copyWide copies two of the widest words, and returns how many bytes that is.
+// copyWide copies a block, or two words without vectors, and returns how many bytes that is.
 func (c *compiler) copyWide(from, to operand) int {
+	if c.wide {
+		c.op(x86.AVMOVDQU64, from, zmm(0))
+		c.op(x86.AVMOVDQU64, zmm(0), to)
+		return blockSize
+	}
 	move, via, width := x86.AMOVQ, scanEnd, 8
 	if c.vector {
 		move, via, width = x86.AVMOVDQU, ymm(0), vectorSize

@@ -63,6 +63,7 @@ type label = *obj.Prog
 type assembler struct {
 	set    config.InstructionSet
 	vector bool // the set is AVX2 or more
+	wide   bool // it is AVX-512
 	err    error
 
 	first, last *obj.Prog
@@ -81,7 +82,7 @@ type assembler struct {
 // newAssembler returns an assembler that refuses instructions beyond the given set.
 func newAssembler(set config.InstructionSet) assembler {
 	return assembler{
-		set: set, vector: set >= config.AVX2,
+		set: set, vector: set >= config.AVX2, wide: set >= config.AVX512,
 		constants: map[string]int{}, members: map[byteset.Set]membership{},
 	}
 }

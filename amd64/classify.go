@@ -11,7 +11,10 @@ import (
 // laneSize is how many bytes of input one shuffle can pick from.
 const laneSize = 16
 
-var ascii = byteset.Between(0, 0x7f)
+var (
+	ascii   = byteset.Between(0, 0x7f)
+	letters = byteset.Between('a', 'z').Or(byteset.Between('A', 'Z'))
+)
 
 func (a *assembler) repeated(b byte) operand { return a.constant(bytes.Repeat([]byte{b}, vectorSize)) }
 
@@ -56,6 +59,13 @@ func (a *assembler) classify(set byteset.Set, v, result operand) (inverted bool)
 	return inverted
 }
 
+// classifyExactly is classify that never inverts.
+func (a *assembler) classifyExactly(set byteset.Set, v, result operand) {
+	if a.classify(set, v, result) {
+		a.op(x86.AVPXOR, a.repeated(0xff), result, result)
+	}
+}
+
 // classifySimply classifies in a few instructions, if the set allows it.
 func (a *assembler) classifySimply(set byteset.Set, v, result operand) bool {
 	r, isRange := set.RangeWithout(set.Not())
@@ -70,6 +80,9 @@ func (a *assembler) classifySimply(set byteset.Set, v, result operand) bool {
 		// Shifted to end at 127, the range is all that is greater than some signed byte.
 		a.op(x86.AVPADDB, a.repeated(0x7f-r.Hi), v, result)
 		a.op(x86.AVPCMPGTB, a.repeated(0x7f-byte(n)), result, result)
+	case set == letters:
+		a.op(x86.AVPOR, a.repeated('a'-'A'), v, result)
+		return a.classifySimply(byteset.Between('a', 'z'), result, result)
 	case n <= 3:
 		for b := range set.Bytes() {
 			if b == r.Lo {

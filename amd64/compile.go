@@ -52,7 +52,10 @@ func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*native.
 func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
 	c := &compiler{assembler: newAssembler(set)}
 	target := native.Target{Widest: 8, Emits: func(kind core.OpKind) bool { return emitters[kind] != nil }}
-	if c.vector {
+	switch {
+	case c.wide:
+		target.Widest, target.Lane = blockSize, blockSize
+	case c.vector:
 		target.Widest, target.Lane = vectorSize, laneSize
 	}
 	c.plan = native.New(p, target)
@@ -137,6 +140,8 @@ func (c *compiler) emit(step native.Step) {
 		c.op(x86.AMOVL, imm(s.State), state)
 	case native.ReadByte:
 		c.readByte()
+	case native.LoadByte:
+		c.op(x86.AMOVBLZX, in.at(0), ax)
 	case native.Branch:
 		test := c.test(s.Yes, s.No)
 		if s.Unless {
@@ -151,6 +156,10 @@ func (c *compiler) emit(step native.Step) {
 		c.tableLoop(s)
 	case native.TestRun:
 		c.testRun(s.Run, c.label(s.Miss))
+	case native.TakeFork:
+		c.takeFork(s)
+	case native.Count:
+		c.passCount(s.Count)
 	case native.Scan:
 		c.scanner(s.Scan).scan()
 	case native.MaskedScan:
@@ -184,9 +193,13 @@ func (c *compiler) emit(step native.Step) {
 
 // readByte leaves the next byte in AX, or exits if there is none.
 func (c *compiler) readByte() {
+	c.needByte()
+	c.op(x86.AMOVBLZX, in.at(0), ax)
+}
+
+func (c *compiler) needByte() {
 	c.op(x86.ACMPQ, in, inEnd)
 	c.jump(x86.AJCC, c.exit(native.EndOfInput))
-	c.op(x86.AMOVBLZX, in.at(0), ax)
 }
 
 func (c *compiler) jumpToOffset(r operand) {

@@ -46,6 +46,7 @@ func features() []feature {
 		{config.AVX2, cpu.X86.HasAVX2, list{
 			x86.AVPAND, x86.AVPANDN, x86.AVPOR, x86.AVPXOR, x86.AVPMOVMSKB, x86.AVPSHUFB, x86.AVPALIGNR, x86.AVPBLENDVB,
 			x86.AVPADDB, x86.AVPADDUSB, x86.AVPSUBB, x86.AVPSUBUSB, x86.AVPMINUB, x86.AVPMAXUB, x86.AVPADDD, x86.AVPMULLD,
+			x86.AVPSUBW, x86.AVPSUBUSW,
 			x86.AVPCMPEQB, x86.AVPCMPGTB, x86.AVPCMPEQD, x86.AVPSRLW, x86.AVPSLLW, x86.AVPSRLD, x86.AVPSLLD,
 			x86.AVPSRLVD, x86.AVPSLLVD, x86.AVPERM2I128, x86.AVPERMD, x86.AVPERMQ, x86.AVPGATHERDD,
 			x86.AVPSLLDQ, x86.AVPSRLDQ, x86.AVPUNPCKLQDQ,
@@ -95,7 +96,7 @@ func ForThisProcessor(t config.Tuning) config.Tuning {
 		t.InstructionSet = detected()
 	}
 	if t.InstructionSet == config.Scalar {
-		t.Off |= config.Skims | config.Masks
+		t.Off |= config.Skims | config.Masks | config.Counts | config.Forks
 	}
 	return t
 }

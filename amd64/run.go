@@ -2,45 +2,37 @@ package amd64
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
+	"github.com/kxrun/kx/codegen/native"
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // testRun jumps to miss unless the input holds the whole of a run.
 func (c *compiler) testRun(run *codegen.Run, miss label) {
-	c.op(x86.ALEAQ, in.at(int(run.Length)), ax)
-	c.op(x86.ACMPQ, ax, inEnd)
-	c.jump(x86.AJHI, miss)
-
-	ranges := 0
-	var low, width [vectorSize]byte
-	for i := range width {
-		width[i] = 0xff
-	}
-	for i, set := range run.Bytes {
-		if r, ok := set.RangeWithout(set.Not()); ok && set != byteset.All {
-			low[i], width[i] = r.Lo, r.Hi-r.Lo
-			ranges++
-		}
-	}
-	wide := c.vector && ranges > 2 && (len(run.Bytes) > 4 || literalPrefix(run.Bytes) < 4)
-	if wide {
-		c.op(x86.AVMOVDQU, in.at(0), ymm(0))
-		c.op(x86.AVPSUBB, c.constant(low[:]), ymm(0), ymm(0))
-		c.op(x86.AVPSUBUSB, c.constant(width[:]), ymm(0), ymm(0))
-		c.op(x86.AVPTEST, ymm(0), ymm(0))
-		c.jump(x86.AJNE, miss)
+	c.needInput(run.Length, miss)
+	ranges := native.RangesOf(run)
+	low := ranges.Lows
+	vector := c.vector && ranges.Bytes > 2 && (len(run.Bytes) > 4 || literalPrefix(run.Bytes) < len(run.Bytes))
+	if vector {
+		c.testRanges(ymm, ranges.Words > 0, func(n int) operand { return c.constant(ranges.Vectors()[n]) }, miss)
 	}
 	for i := 0; i < len(run.Bytes); i++ {
 		switch set := run.Bytes[i]; {
-		case set == byteset.All, wide && width[i] != 0xff:
+		case set == byteset.All, vector && ranges.Widths[i] != 0xff:
 		case literalPrefix(run.Bytes[i:]) >= 4:
 			c.op(x86.ACMPL, in.at(i), imm(int32(binary.LittleEndian.Uint32(low[i:]))))
 			c.jump(x86.AJNE, miss)
 			i += 3
+		case literalPrefix(run.Bytes[i:]) >= 2:
+			c.op(x86.AMOVWLZX, in.at(i), ax)
+			c.op(x86.ACMPL, ax, imm(int32(binary.LittleEndian.Uint16(low[i:]))))
+			c.jump(x86.AJNE, miss)
+			i++
 		default:
 			c.op(x86.AMOVBLZX, in.at(i), ax)
 			c.jump(c.test(set, set.Not()).no, miss)
@@ -48,12 +40,60 @@ func (c *compiler) testRun(run *codegen.Run, miss label) {
 	}
 	for i := range run.Pairs {
 		pair := &run.Pairs[i]
+		if vector && !slices.Contains(ranges.OtherPairs, pair) {
+			continue
+		}
 		c.op(x86.AMOVBLZX, in.at(int(pair.Offset)), ax)
 		c.op(x86.AMOVBLZX, in.at(int(pair.Offset)+1), cx)
 		c.op(x86.AMOVBLZX, c.constant(pair.First[:]).plus(ax, 1), ax)
 		c.op(x86.ATESTB, register(x86.REG_AL), c.constant(pair.Second[:]).plus(cx, 1))
 		c.jump(x86.AJEQ, miss)
 	}
+}
+
+// takeFork emits a fork. See Note [Forks] in codegen.
+func (c *compiler) takeFork(s native.TakeFork) {
+	length, record, miss := dx, fill, c.label(s.Miss)
+	c.needInput(s.Length, miss)
+	c.op(x86.AMOVBLZX, in.at(0), ax)
+	c.op(x86.AMOVBLZX, data.at(s.Lengths).plus(ax, 1), length)
+	c.op(x86.ATESTL, length, length)
+	c.jump(x86.AJEQ, miss)
+	c.op(x86.AMOVL, data.at(s.Records).plus(ax, 4), record)
+	c.op(x86.AADDQ, data, record)
+	if s.Length > 1 {
+		c.testRanges(xmm, s.Words, func(n int) operand { return record.at(native.WayRanges + n*laneSize) }, miss)
+	} else {
+		length = imm(1)
+	}
+	if s.Size > 0 {
+		c.checkRoom(native.CheckRoom{Dst: core.Out, Size: codegen.Size{Fixed: s.Size}})
+		c.shuffle(in.at(0), record.at(native.WayPicks), record.at(native.WayText), out.at(0))
+		c.op(x86.AADDQ, record.at(native.WaySize), out)
+	}
+	c.op(x86.AADDQ, length, in)
+}
+
+func (c *compiler) needInput(n int32, miss label) {
+	c.op(x86.ALEAQ, in.at(int(n)), ax)
+	c.op(x86.ACMPQ, ax, inEnd)
+	c.jump(x86.AJHI, miss)
+}
+
+// testRanges jumps to miss unless a vector of input lies within a native.Ranges, whose n-th vector is in field(n).
+func (c *compiler) testRanges(vector func(int) operand, words bool, field func(n int) operand, miss label) {
+	v, excess := vector(0), vector(1)
+	c.op(x86.AVMOVDQU, in.at(0), v)
+	c.op(x86.AVPSUBB, field(0), v, excess)
+	c.op(x86.AVPSUBUSB, field(1), excess, excess)
+	if words {
+		c.op(x86.AVPSHUFB, field(2), v, v)
+		c.op(x86.AVPSUBW, field(3), v, v)
+		c.op(x86.AVPSUBUSW, field(4), v, v)
+		c.op(x86.AVPOR, v, excess, excess)
+	}
+	c.op(x86.AVPTEST, excess, excess)
+	c.jump(x86.AJNE, miss)
 }
 
 // literalPrefix returns how many of the sets, from the first, hold one byte.

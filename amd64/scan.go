@@ -17,21 +17,26 @@ const blockSize = 2 * vectorSize
 type scanner struct {
 	*compiler
 	*codegen.Scan
-	to  operand // where it writes
-	end operand // where it must stop
+	to   operand // where it writes
+	end  operand // where it must stop
+	size int     // of a block
 }
 
 func (c *compiler) scanner(scan *codegen.Scan) scanner {
+	sc := scanner{c, scan, out, inEnd, blockSize}
 	if scan.Dst != core.Out {
-		return scanner{c, scan, fill, inEnd}
+		sc.to = fill
 	}
-	return scanner{c, scan, out, inEnd}
+	return sc
 }
 
-// scan leaves the byte to dispatch on in AX.
+// scan leaves the cursor at a byte of the input.
 func (sc scanner) scan() {
+	if sc.Short {
+		sc.size = vectorSize
+	}
 	switch {
-	case sc.Ahead != nil:
+	case sc.Ahead != nil || sc.Detour != nil:
 		sc.lookingAhead()
 	case sc.Rare && sc.Over != byteset.All:
 		done := sc.newLabel()
@@ -47,21 +52,36 @@ func (sc scanner) scan() {
 func (sc scanner) plain() {
 	if !sc.Last {
 		sc.loop(sc.exit(native.EndOfInput))
-		sc.op(x86.AMOVBLZX, in.at(0), ax)
 		return
 	}
 	if sc.Over == byteset.All {
-		sc.readByte()
+		sc.needByte()
 	}
 	stopped := sc.newLabel()
 	sc.loop(stopped)
 	sc.bind(stopped)
 	sc.advance(imm(-1))
-	sc.op(x86.AMOVBLZX, in.at(0), ax)
+}
+
+// passCount emits a count, which looks at one vector.
+func (c *compiler) passCount(count *codegen.Count) {
+	sc, length, done := c.scanner(&codegen.Scan{Kind: count.Kind, Over: count.Over, Dst: core.Out}), dx, c.newLabel()
+	sc.size = vectorSize
+	sc.block(length)
+	sc.firstStop(length)
+	c.op(x86.ACMPL, length, imm(count.Most))
+	c.jump(x86.AJHI, done)
+	c.op(x86.ALEAQ, in.at(0).plus(length, 1), ax)
+	c.op(x86.ACMPQ, ax, inEnd)
+	c.jump(x86.AJCC, done)
+	c.op(x86.AMOVBLZX, ax.at(0), ax)
+	c.jump(c.test(count.Exits, count.Exits.Or(count.Over).Not()).no, done)
+	sc.advance(length)
+	c.bind(done)
 }
 
 func (sc scanner) lookingAhead() {
-	var reach int32
+	reach := int32(1)
 	for _, test := range sc.Ahead {
 		reach = max(reach, test.Offset)
 	}
@@ -72,7 +92,7 @@ func (sc scanner) lookingAhead() {
 	sc.jump(x86.AJCC, stopped)
 	sc.loop(stopped)
 	sc.bind(stopped)
-	sc.readByte()
+	sc.needByte()
 }
 
 // loop falls through at the first stop, or jumps to atEnd with the cursor at the end.
@@ -86,7 +106,7 @@ func (sc scanner) loop(atEnd label) {
 		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit(native.NoRoom)) }))
 	}
 	sc.block(ax)
-	sc.op(x86.ATZCNTQ, ax, ax)
+	sc.firstStop(ax)
 	sc.jump(x86.AJCS, sc.later(func() { sc.nextBlock(top, overshot, atEnd) }))
 	sc.advance(ax)
 	sc.op(x86.ACMPQ, in, sc.end)
@@ -135,7 +155,6 @@ func (sc scanner) masked(s native.MaskedScan) {
 	}
 	sc.bind(found)
 	sc.moveTo(maskBase.at(0).plus(ax, 1), overshot)
-	sc.op(x86.AMOVBLZX, in.at(0), ax)
 }
 
 // leaveBlock moves to the end of a block whose stops are used up, unless the cursor has left it. The processor then
@@ -165,7 +184,7 @@ func (sc scanner) moveTo(place operand, overshot label) {
 
 // nextBlock passes a block without stops. Past the end, it takes back what was not input.
 func (sc scanner) nextBlock(top, overshot, atEnd label) {
-	sc.advance(imm(blockSize))
+	sc.advance(imm(sc.size))
 	sc.op(x86.ACMPQ, in, sc.end)
 	sc.jump(x86.AJCS, top)
 	sc.bind(overshot)
@@ -195,12 +214,31 @@ func (sc scanner) leave(to label) {
 
 // block writes a block as if it had no stop, and leaves a bit for each of its stops in a register.
 func (sc scanner) block(stops operand) {
+	if sc.wide && sc.size == blockSize {
+		sc.wideBlock(stops)
+		return
+	}
 	inverted := sc.half(0, stops)
+	if sc.size == vectorSize {
+		if inverted {
+			sc.op(x86.ANOTL, stops)
+		}
+		return
+	}
 	sc.half(vectorSize, cx)
 	sc.op(x86.ASHLQ, imm(vectorSize), cx)
 	sc.op(x86.AORQ, cx, stops)
 	if inverted {
 		sc.op(x86.ANOTQ, stops)
+	}
+}
+
+// firstStop turns a block's stops into the offset of the first. If there is none, that is its size, and the carry is set.
+func (sc scanner) firstStop(stops operand) {
+	if sc.size == vectorSize {
+		sc.op(x86.ATZCNTL, stops, stops)
+	} else {
+		sc.op(x86.ATZCNTQ, stops, stops)
 	}
 }
 
@@ -215,6 +253,13 @@ func (sc scanner) half(offset int, stops operand) (inverted bool) {
 		sc.op(x86.AVMOVDQU, other, sc.to.at(offset))
 	}
 	inverted = sc.classify(sc.Over.Not(), v, flags)
+	if sc.Detour != nil {
+		sc.classifyExactly(sc.Detour.First, v, other)
+		sc.op(x86.AVMOVDQU, in.at(offset+1), v)
+		sc.classifyExactly(sc.Detour.Second, v, ymm(3))
+		sc.op(x86.AVPAND, ymm(3), other, other)
+		sc.op(x86.AVPXOR, other, flags, flags) // each is a stop so far
+	}
 	for _, test := range sc.Ahead {
 		sc.op(x86.AVMOVDQU, in.at(offset+int(test.Offset)), v)
 		switch otherInverted := sc.classify(test.Set, v, other); {

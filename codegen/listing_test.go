@@ -29,6 +29,8 @@ func TestBeforeAndAfterEachPass(t *testing.T) {
 		"deferred echo":  `main := (~/[a-z]+@/ | /./)*`,
 		"scans":          `main := ~/[^,]*,/ (~/a/ "b" | /[b-z]/)*`,
 		"runs":           `main := /[0-9]{2}/ ~/-/ "." /x/`,
+		"counts":         `main := /[a-z]{1,5},/`,
+		"forks":          `main := /Z|[+-][0-9]/ "!" /;/`,
 		"masks":          `main := /[^,]*,/ ~/[^,]*,/`,
 	}
 	for i, pass := range passes {

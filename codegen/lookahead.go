@@ -28,7 +28,7 @@ func (s *State) lookAhead() (work int) {
 	if scan.Last || scan.Kind == Map || scan.Dst != core.Out || scan.stopRate < rareStop || s.accepted() != byteset.All {
 		return 0
 	}
-	loop := s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == scan.Over })]
+	loop := s.loopEdge()
 	var open []falseStart
 	for _, e := range s.Edges {
 		if e != loop {

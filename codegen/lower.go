@@ -18,15 +18,18 @@ var passes = []struct {
 	run  func(*lowering)
 }{
 	{"minimise", config.Minimise, (*lowering).minimise},
-	{"constant marks", config.Constants, (*lowering).findConstantMarks},
 	{"merge edges", 0, (*lowering).mergeEdges},
+	{"analyse counts", config.Counts, (*lowering).analyseCounts},
+	{"constant marks", config.Constants, (*lowering).findConstantMarks},
 	{"analyse loops", config.Scans, (*lowering).analyseLoops},
 	{"analyse echo", config.Defer | config.Tables, (*lowering).analyseEcho},
 	{"skims", config.Skims | config.Tables, (*lowering).findSkims},
 	{"tables", config.Tables, (*lowering).chooseTables},
 	{"deferred echo", config.Defer, (*lowering).deferEcho},
 	{"scans", config.Scans, (*lowering).scanLoops},
+	{"counts", config.Counts, (*lowering).useCounts},
 	{"runs", config.Runs, (*lowering).findRuns},
+	{"forks", config.Forks, (*lowering).findForks},
 	{"masks", config.Masks, (*lowering).shareMasks},
 }
 

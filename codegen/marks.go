@@ -40,7 +40,8 @@ func (l *lowering) findConstantMarks() {
 
 // meet takes account of an edge into the state, and reports whether that changed anything.
 func (s *State) meet(from *State, marks []sst.Pos, first bool) bool {
-	if first {
+	// A count leaves the marks at any distance.
+	if first && s.count == nil {
 		s.Slots = 0
 	}
 	for i := len(marks) - 1; i >= s.Slots; i-- {

@@ -20,7 +20,7 @@ func (l *lowering) shareMasks() {
 	scans := map[byteset.Set]*Scan{}
 	var reached []*State
 	for _, s := range l.States {
-		if scan := s.Scan; scan != nil && !scan.Rare && scan.Ahead == nil && scan.Kind != Map && scan.Dst == core.Out {
+		if scan := s.Scan; scan != nil && scan.suitsMask() {
 			if scans[scan.Over] == nil {
 				scans[scan.Over] = scan
 			}
@@ -37,7 +37,7 @@ func (l *lowering) shareMasks() {
 		s := reached[i]
 		s.eachAction(func(a *Action, bytes []byteset.Set) {
 			passed, known := stopsPassed(s.Mask, bytes)
-			if known && a.To.Mask == nil && a.To.Scan == nil && !a.To.Tabled {
+			if known && a.To.Mask == nil && a.To.passesNoStopOf(s.Mask) {
 				a.To.Mask, reached = s.Mask, append(reached, a.To)
 			}
 			if known && a.To.Mask == s.Mask {
@@ -48,7 +48,7 @@ func (l *lowering) shareMasks() {
 	needed := make([]bool, len(l.States))
 	for i := 0; i < len(useful); i++ {
 		for _, link := range links[useful[i].Index] {
-			if !needed[link.from.Index] && link.from.Scan == nil {
+			if !needed[link.from.Index] && !link.from.ScansByMask() {
 				useful = append(useful, link.from)
 			}
 			link.action.KeepsMask, needed[link.from.Index], needed[useful[i].Index] = true, true, true
@@ -61,10 +61,28 @@ func (l *lowering) shareMasks() {
 	}
 }
 
-// eachAction visits the run, and the edges that the scan leaves anything to, with the bytes that each reads.
+// ScansByMask reports whether the state's scan takes its stops from the mask. Any other only leaves the mask valid.
+func (s *State) ScansByMask() bool { return s.Mask != nil && s.Scan != nil && s.Scan.suitsMask() }
+
+func (scan *Scan) suitsMask() bool {
+	return !scan.Rare && scan.Ahead == nil && scan.Detour == nil && scan.Kind != Map && scan.Dst == core.Out
+}
+
+// passesNoStopOf reports whether only the state's actions can pass a stop of the mask.
+func (s *State) passesNoStopOf(mask *Scan) bool {
+	if scan := s.Scan; scan != nil {
+		return !scan.Last && scan.Ahead == nil && scan.Detour == nil && scan.Over.Minus(mask.Over).Empty()
+	}
+	return !s.Tabled && (s.Count == nil || s.Count.Over.Minus(mask.Over).Empty())
+}
+
+// eachAction visits the run or the fork, and the edges that the scan leaves anything to, with the bytes that each reads.
 func (s *State) eachAction(visit func(*Action, []byteset.Set)) {
 	if s.Run != nil {
 		visit(&s.Run.Action, s.Run.Bytes)
+	}
+	if s.Fork != nil {
+		visit(&s.Fork.Action, s.Fork.bytes())
 	}
 	for _, e := range s.Edges {
 		if s.Scan == nil || !e.On.Minus(s.Scan.Over).Empty() {

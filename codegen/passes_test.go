@@ -38,19 +38,24 @@ func TestEachPassLeavesItsTrace(t *testing.T) {
 		pass       config.Pass
 		src, trace string
 	}{
-		"echo before the choice is made": {config.Hoist, `main := /a*/ /x/ | /a*/ /y/ "!"`, "state 0: echo [a]"},
-		"a span instead of a buffer":     {config.Symbolic, `main := r@/[a-z]*/ ~/,/ "=" !r`, `out += "="; out += in[s1:p+0]`},
-		"a mark at a fixed distance":     {config.Constants, `main := (~/abc/ | /./)*`, "out += in[p-2:p+1]"},
-		"a skip":                         {config.Scans, `main := ~/[^,]*,/`, "skip [^,]"},
-		"a byte map":                     {config.Scans, `main := (~/a/ "b" | /[b-z]/)*`, "map [a-z]"},
-		"a scan over several states":     {config.Scans, `main := /[0-9]*[02468]/ | ~/[0-9]*[13579]/`, "skip [0-9] but the last"},
-		"a scan that looks ahead":        {config.Scans, `main := (~/size/ | /./)*`, "echo [^s] unless +2 is [z]"},
-		"a table":                        {config.Tables, `main := (~/[a-z]+@/ | /./)*`, "tabled"},
-		"a deferred echo":                {config.Defer, `main := (~/[a-z]+@/ | /./)*`, "deferred"},
-		"a skim":                         {config.Skims, `main := (~/[a-z]+[0-9]@/ | /./)*`, "skims to"},
-		"a straight run":                 {config.Runs, `main := /[0-9]{2}/ ~/-/ "." /x/`, `run [[0-9] [0-9] [\-] [x]]`},
-		"a run through a fork":           {config.Runs, `main := /x(0[1-9]|1[0-2])y/`, `run [[x] . . [y]] out += in[p+0:p+4]`},
-		"a shared mask":                  {config.Masks, `main := /[^,]*,/ ~/[^,]*,/`, "masked"},
+		"echo before the choice is made":    {config.Hoist, `main := /a*/ /x/ | /a*/ /y/ "!"`, "state 0: echo [a]"},
+		"a span instead of a buffer":        {config.Symbolic, `main := r@/[a-z]*/ ~/,/ "=" !r`, `out += "="; out += in[s1:p+0]`},
+		"a mark at a fixed distance":        {config.Constants, `main := (~/abc/ | /./)*`, "out += in[p-2:p+1]"},
+		"a skip":                            {config.Scans, `main := ~/[^,]*,/`, "skip [^,]"},
+		"a byte map":                        {config.Scans, `main := (~/a/ "b" | /[b-z]/)*`, "map [a-z]"},
+		"a scan over several states":        {config.Scans, `main := /[0-9]*[02468]/ | ~/[0-9]*[13579]/`, "skip [0-9] but the last"},
+		"a scan that looks ahead":           {config.Scans, `main := (~/size/ | /./)*`, "echo [^s] unless +2 is [z]"},
+		"a table":                           {config.Tables, `main := (~/[a-z]+@/ | /./)*`, "tabled"},
+		"a deferred echo":                   {config.Defer, `main := (~/[a-z]+@/ | /./)*`, "deferred"},
+		"a skim":                            {config.Skims, `main := (~/[a-z]+[0-9]@/ | /./)*`, "skims to"},
+		"a straight run":                    {config.Runs, `main := /[0-9]{2}/ ~/-/ "." /x/`, `run [[0-9] [0-9] [\-] [x]]`},
+		"a run through a pair":              {config.Runs, `main := /x(0[1-9]|1[0-2])y/`, `run [[x] . . [y]] out += in[p+0:p+4]`},
+		"a scan that passes dots":           {config.Scans, `main := /[a-z]+(\.[a-z]+)*,/`, "echo [a-z] and [.][a-z]"},
+		"a run after a scan":                {config.Runs, `main := /[^,]*, [a-z]*/`, "run [[,] [ ]]"},
+		"a count":                           {config.Counts, `main := /[a-z]{1,9},/`, "counts up to 8 of [a-z] before [,]"},
+		"a fork":                            {config.Forks, `main := /Z|[+-][0-9]/ ";"`, "fork [[Z]]"},
+		"a mask that outlasts another scan": {config.Masks, `main := (~/<[0-9]*>/ | /./)*`, "skip [0-9] masked"},
+		"a shared mask":                     {config.Masks, `main := /[^,]*,/ ~/[^,]*,/`, "masked"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			require.Contains(t, lower(t, c.src, 0).String(), c.trace)
@@ -105,4 +110,13 @@ func TestARunPassesEdgesThatEndItAsAnyOtherByteDoes(t *testing.T) {
 func TestTheLastReadOfARegisterIsAMove(t *testing.T) {
 	listing := lower(t, `main := r@((/a/ "x")*) ~/;/ !r !r`, 0).String()
 	require.Contains(t, listing, "out += b0; out += take b0")
+}
+
+func TestAPairIsAnIntervalOnlyWithoutGaps(t *testing.T) {
+	months, ok := lower(t, `main := /x(0[1-9]|1[0-2])/`, 0).States[0].Run.Pairs[0].Interval()
+	require.True(t, ok)
+	require.Equal(t, []uint16{'0'<<8 | '1', '1'<<8 | '2'}, []uint16{months.Least, months.Most})
+
+	_, ok = lower(t, `main := /x(0[1-8]|1[0-9])/`, 0).States[0].Run.Pairs[0].Interval()
+	require.False(t, ok, "09 lies between 08 and 10")
 }

@@ -16,6 +16,11 @@ func (p *Program) String() string {
 		if s.Run != nil {
 			fmt.Fprintf(&text, "  run %v %v\n", s.Run.Bytes, &s.Run.Action)
 		}
+		if s.Fork != nil {
+			for _, way := range s.Fork.Ways {
+				fmt.Fprintf(&text, "  fork %v %v\n", way.Bytes, &way.Action)
+			}
+		}
 		for _, e := range s.Edges {
 			fmt.Fprintf(&text, "  %v %v\n", e.On, &e.Action)
 		}
@@ -37,9 +42,15 @@ func (s *State) Traits() string {
 		for _, test := range scan.Ahead {
 			text += fmt.Sprintf(" unless +%d is %v", test.Offset, test.Set)
 		}
+		if scan.Detour != nil {
+			text += fmt.Sprintf(" and %v%v", scan.Detour.First, scan.Detour.Second)
+		}
 		if scan.Last {
 			text += " but the last"
 		}
+	}
+	if s.Count != nil {
+		text += fmt.Sprintf(" counts up to %d of %v before %v", s.Count.Most, s.Count.Over, s.Count.Exits)
 	}
 	if s.Skim != nil {
 		text += fmt.Sprintf(" skims to %v", s.Skim.Cues)

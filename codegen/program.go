@@ -28,7 +28,7 @@ func (p *Program) StateOf(s *sst.State) *State {
 	return p.bySource[s.ID]
 }
 
-// State is a state of the program. Its Edges alone say what it does; Scan, Skim and Run are faster ways to do the same.
+// State is a state of the program. Its Edges alone say what it does; the other parts are faster ways to do the same.
 type State struct {
 	Index  int
 	Source *sst.State // one of the SST states that it stands for
@@ -39,18 +39,22 @@ type State struct {
 	Marks []Place
 	Slots int
 
-	Tabled   bool  // the input picks among the edges unpredictably: step a table instead of branching
-	Deferred bool  // the input from EchoStart to Front is decided output, not yet written
-	Scan     *Scan // or nil
-	Skim     *Skim // or nil; only in a tabled state
-	Run      *Run  // or nil
-	Mask     *Scan // the scan whose stops are known on entry, or nil; see Note [Masks]
+	Tabled   bool   // the input picks among the edges unpredictably: step a table instead of branching
+	Deferred bool   // the input from EchoStart to Front is decided output, not yet written
+	Scan     *Scan  // or nil
+	Skim     *Skim  // or nil; only in a tabled state
+	Count    *Count // or nil
+	Run      *Run   // or nil; it comes after the scan
+	Fork     *Fork  // or nil; in place of a run
+	Mask     *Scan  // the scan whose stops are known on entry, or nil; see Note [Masks]
 
 	complete bool // none of its transitions is missing
 
 	// What the analyses have found.
-	loop       *Scan // the scan that it gets unless it is tabled
-	wouldDefer bool  // it defers its echo if it is tabled
+	loop       *Scan  // the scan that it gets unless it is tabled
+	count      *Count // likewise
+	inRun      bool   // another state's run passes it
+	wouldDefer bool   // it defers its echo if it is tabled
 }
 
 // Front returns the first place that a span of the state can start at.
@@ -145,12 +149,16 @@ type Scan struct {
 	Table *[256]byte
 	// Rare is set where the scan will often pass no byte, so that the first is best tested alone.
 	Rare bool
+	// Short is set where it will mostly stop within one vector.
+	Short bool
 	// Last is set where the bytes lead to several states, but only the last byte decides which:
 	// the scan must leave that one to the edges.
 	Last bool
 	// Ahead narrows the stops: a byte outside Over is passed too unless the bytes after it are in all these sets.
 	// The scan must leave the bytes to the edges for which it cannot look that far.
 	Ahead []Lookahead
+	// Detour, if set, is passed too by native code.
+	Detour *Detour
 
 	stopRate float64 // per byte of ordinary text
 }
@@ -161,6 +169,18 @@ func (s *Scan) Stops() byteset.Set {
 		return byteset.All
 	}
 	return s.Over.Not()
+}
+
+// Detour is a pair of bytes that leaves a loop and comes back to it, as if it had stayed.
+// In `/[a-z]+(\.[a-z]+)*/`, that is a dot and a letter, so that one scan passes the whole name.
+type Detour struct{ First, Second byteset.Set }
+
+// Count passes bytes in Over that lead along a chain of states, as a scan does around a loop. It passes all of them if
+// there are at most Most and the next is in Exits, and otherwise none. On Exits, the whole chain does the same.
+type Count struct {
+	Kind        ScanKind // Skip or Echo
+	Over, Exits byteset.Set
+	Most        int
 }
 
 // Lookahead is a condition on the byte at an offset from the cursor.
@@ -180,6 +200,16 @@ type Skim struct {
 type Run struct {
 	Bytes []byteset.Set // for each offset
 	Pairs []Pair
+	Action
+
+	lookups int      // its tests that are no plain range
+	passed  []*State // the states whose edges it takes
+}
+
+// Fork takes one of several runs, which their first bytes tell apart; see Note [Forks].
+// Its Action has only the state that they lead to, and the greatest Length.
+type Fork struct {
+	Ways []Run // after the first byte, they test only ranges and intervals
 	Action
 }
 

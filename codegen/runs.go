@@ -9,97 +9,123 @@ import (
 const (
 	// LongestRun is the width of a vector.
 	LongestRun  = 32
-	shortestRun = 3
+	shortestRun = 3 // but two after a scan
 	// mostLookups bounds the bytes of a run that are no plain range, and so need a test each.
 	mostLookups   = 6
 	mostRunOutput = 256
 )
 
-var lineEnds = byteset.Of('\n', '\r')
+// unlikely holds the bytes that mostly leave a run's way: the ends of lines, and the start of an escape.
+var unlikely = byteset.Of('\n', '\r', '\\')
 
 // findRuns fuses chains of likely edges: `/[0-9]{4}-[0-9]{2}/` becomes one test and one copy of seven bytes.
 // The states inside a run keep their edges, for a miss and for the end of the input at hand.
 func (l *lowering) findRuns() {
-	inside := make([]bool, len(l.States))
 	for _, head := range l.States {
-		if inside[head.Index] {
+		if head.inRun || head.Tabled || head.Count != nil {
 			continue
 		}
-		var passed []*State
-		head.Run, passed = runFrom(head)
-		if head.Run != nil {
-			for _, s := range passed {
-				inside[s.Index] = inside[s.Index] || s != head.Run.To
-			}
+		head.Run = runFrom(head)
+		if head.Run == nil || head.Scan != nil {
+			continue
+		}
+		for _, s := range head.Run.passed {
+			s.inRun = s.inRun || s != head.Run.To
 		}
 	}
 }
 
 // runFrom returns the longest run from a state, or for a cycle the longest that ends where it began.
-func runFrom(head *State) (*Run, []*State) {
-	run, lookups := Run{Action: Action{To: head}}, 0
+// If the state has a scan, the run starts with the byte that the scan stops at.
+func runFrom(head *State) *Run {
 	var cycle *Run
-	var passed []*State
-	for s := head; s.Scan == nil && !s.Tabled && (s.Run == nil || s == head) && run.extensible(); s = run.To {
-		edges := s.likely()
-		step, ok := stepOver(edges)
-		if !ok || run.Length+step.Length > LongestRun {
-			break
-		}
-		if len(step.Pairs) > 0 || len(step.Bytes[0].Ranges()) > 1 {
-			lookups++
-			if lookups > mostLookups {
-				break
-			}
-		}
-		for _, pair := range step.Pairs {
-			pair.Offset = run.Length
-			run.Pairs = append(run.Pairs, pair)
-			for _, e := range edges {
-				passed = append(passed, e.To)
-			}
-		}
-		run.Bytes, run.Action, passed = append(run.Bytes, step.Bytes...), run.then(&step.Action), append(passed, s)
+	run := Run{Action: Action{To: head}}
+	for next, ok := run.over(head.likelyAfterScan()); ok; next, ok = run.extended() {
+		run = next
 		if run.To == head {
 			cycle = new(run)
+		} else if run.To.Run != nil && head.Scan == nil {
+			break
 		}
 	}
 	if cycle != nil {
 		run = *cycle
 	}
-	if run.Length < shortestRun {
-		return nil, nil
+	if run.Length < shortestRun && (head.Scan == nil || run.Length < 2) {
+		return nil
 	}
-	return &run, passed
+	return &run
+}
+
+// extended returns the run with one more step, if there is a likely one.
+func (r *Run) extended() (Run, bool) {
+	if s := r.To; s.Scan != nil || s.Count != nil || s.Tabled || !r.extensible() {
+		return Run{}, false
+	}
+	return r.over(r.To.likely())
+}
+
+// over returns the run with one more step, over the given edges of its last state.
+func (r *Run) over(edges []*Edge) (Run, bool) {
+	step, ok := stepOver(edges)
+	if !ok || r.Length+step.Length > LongestRun {
+		return Run{}, false
+	}
+	next := Run{
+		Bytes: slices.Concat(r.Bytes, step.Bytes), Pairs: slices.Clip(r.Pairs), Action: r.then(&step.Action),
+		lookups: r.lookups, passed: slices.Concat(r.passed, step.passed, []*State{r.To}),
+	}
+	for _, pair := range step.Pairs {
+		pair.Offset = r.Length
+		next.Pairs = append(next.Pairs, pair)
+	}
+	if len(step.Pairs) > 0 || len(step.Bytes[0].Ranges()) > 1 {
+		next.lookups++
+	}
+	return next, next.lookups <= mostLookups
 }
 
 // extensible reports whether the run so far only puts, and not too much.
 func (r *Run) extensible() bool {
-	written := 0
+	return r.written() <= mostRunOutput && !slices.ContainsFunc(r.Ops, func(op Op) bool { return !op.IsPut() })
+}
+
+// written returns the size of the run's output, as far as it is fixed.
+func (r *Run) written() (size int) {
 	for i := range r.Ops {
 		n, _ := r.Ops[i].Size()
-		written += n
-		if !r.Ops[i].IsPut() || written > mostRunOutput {
-			return false
-		}
+		size += n
 	}
-	return true
+	return size
+}
+
+// likelyAfterScan is likely, but for the edges that the state's scan takes.
+func (s *State) likelyAfterScan() []*Edge {
+	if s.Scan == nil {
+		return s.likely()
+	}
+	if s.Scan.Last || s.Scan.Ahead != nil {
+		return nil
+	}
+	return likelyOf(slices.DeleteFunc(slices.Clone(s.Edges), func(e *Edge) bool { return e.On.Minus(s.Scan.Over).Empty() }))
 }
 
 // likely returns the edges that expected input takes. The others are for the end of a line, or fall back to a state
 // that takes any other byte: they lead there, or where that state would lead.
-func (s *State) likely() []*Edge {
-	if len(s.Edges) == 1 {
-		return s.Edges
+func (s *State) likely() []*Edge { return likelyOf(s.Edges) }
+
+func likelyOf(edges []*Edge) []*Edge {
+	if len(edges) == 1 {
+		return edges
 	}
 	var other *Edge
-	for _, e := range s.Edges {
+	for _, e := range edges {
 		if e.On.Len() > 128 {
 			other = e
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(s.Edges), func(e *Edge) bool {
-		return e.On.Minus(lineEnds).Empty() || other != nil && e.fallsBackLike(other)
+	return slices.DeleteFunc(slices.Clone(edges), func(e *Edge) bool {
+		return e.On.Minus(unlikely).Empty() || other != nil && e.fallsBackLike(other)
 	})
 }
 
@@ -112,7 +138,7 @@ func (e *Edge) fallsBackLike(other *Edge) bool {
 
 // stepOver returns the run of one byte along a likely edge, or of two where the likely edges part and meet again.
 func stepOver(likely []*Edge) (Run, bool) {
-	if len(likely) == 1 {
+	if len(likely) == 1 || len(likely) == 2 && likely[0].separatesList(likely[1]) {
 		return Run{Bytes: []byteset.Set{likely[0].On}, Action: likely[0].Action}, true
 	}
 	if len(likely) == 0 || len(likely) > 8 {
@@ -132,12 +158,60 @@ func stepOver(likely []*Edge) (Run, bool) {
 	}
 	step.Bytes, step.Pairs = []byteset.Set{byteset.All, byteset.All}, make([]Pair, 1)
 	for i, first := range likely {
-		for b := range first.On.Bytes() {
-			step.Pairs[0].First[b] |= 1 << i
-		}
-		for b := range first.To.likely()[0].On.Bytes() {
-			step.Pairs[0].Second[b] |= 1 << i
-		}
+		step.Pairs[0].allow(i, first.On, first.To.likely()[0].On)
+		step.passed = append(step.passed, first.To)
 	}
 	return step, true
+}
+
+// separatesList reports whether two edges look like the comma and the bracket after an item of a list.
+func (e *Edge) separatesList(end *Edge) bool {
+	return e.On == byteset.Of(',') && end.On.Minus(byteset.Of(')', ']', '}')).Empty()
+}
+
+// allow lets the pair pass any byte of first before any byte of second, by one of its eight bits.
+func (p *Pair) allow(bit int, first, second byteset.Set) {
+	for b := range first.Bytes() {
+		p.First[b] |= 1 << bit
+	}
+	for b := range second.Bytes() {
+		p.Second[b] |= 1 << bit
+	}
+}
+
+// Interval is a pair whose bytes each lie in a range, and together, as the digits of one number, from Least to Most.
+type Interval struct {
+	First, Second byteset.Range
+	Least, Most   uint16
+}
+
+// Interval returns the interval that passes just what the pair does, if there is one.
+func (p *Pair) Interval() (in Interval, ok bool) {
+	var firsts, seconds byteset.Set
+	for b := range p.First {
+		if p.First[b] != 0 {
+			firsts.Add(byte(b))
+		}
+		if p.Second[b] != 0 {
+			seconds.Add(byte(b))
+		}
+	}
+	in.First, in.Second = byteset.Range{Lo: firsts.Min(), Hi: firsts.Max()}, byteset.Range{Lo: seconds.Min(), Hi: seconds.Max()}
+	begun, ended := false, false
+	for a := range byteset.Between(in.First.Lo, in.First.Hi).Bytes() {
+		for b := range byteset.Between(in.Second.Lo, in.Second.Hi).Bytes() {
+			number := uint16(a)<<8 | uint16(b)
+			switch {
+			case p.First[a]&p.Second[b] == 0:
+				ended = begun
+			case ended:
+				return Interval{}, false
+			case begun:
+				in.Most = number
+			default:
+				in.Least, in.Most, begun = number, number, true
+			}
+		}
+	}
+	return in, true
 }

@@ -1,8 +1,16 @@
 package codegen
 
 import (
+	"slices"
+
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/core"
+)
+
+const (
+	fewBytes     = 8    // the size up to which a set is taken for blanks or separators
+	shortScan    = 0.08 // stops per byte above which few fields are longer than a vector
+	commonDetour = 0.5  // a weight
 )
 
 // scanLoops gives the states that are not tabled their scans.
@@ -11,7 +19,36 @@ func (l *lowering) scanLoops() {
 		if !s.Tabled {
 			s.Scan = s.loop
 		}
+		if s.Scan != nil && s.Scan.Short && s.Scan.Dst == core.Out {
+			s.Scan.Detour = s.detour()
+		}
 	}
+}
+
+// detour returns the first common detour from the state's scan, or nil.
+func (s *State) detour() *Detour {
+	loop := s.loopEdge()
+	stay := loop.then(&loop.Action)
+	for _, away := range s.Edges {
+		if away.To == s || away.weight < commonDetour || away.On.Len() > fewBytes {
+			continue
+		}
+		for _, back := range away.To.Edges {
+			second := back.On.And(loop.On)
+			if back.To != s || second.Empty() {
+				continue
+			}
+			if both := away.then(&back.Action); both.Equals(&stay) {
+				return &Detour{away.On, second}
+			}
+		}
+	}
+	return nil
+}
+
+// loopEdge returns the edge that a plain skip or echo takes.
+func (s *State) loopEdge() *Edge {
+	return s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == s.loop.Over })]
 }
 
 // analyseLoops finds the loops that can be passed in bulk, such as the [^,]* of `~/[^,]*,/`.
@@ -30,8 +67,9 @@ func (l *lowering) analyseLoops() {
 		if budget > 0 {
 			budget -= s.lookAhead()
 		}
+		scan.Short = !scan.Last && scan.Kind != Map && scan.Ahead == nil && 1-shareOf(scan.Over) > shortScan
 		// Small sets are mostly optional blanks.
-		scan.Rare = scan.Last || scan.Ahead == nil && (scan.stopRate > 0.5 || scan.Over.Len() <= 8)
+		scan.Rare = scan.Last || scan.Ahead == nil && (scan.stopRate > 0.5 || scan.Over.Len() <= fewBytes)
 	}
 }
 

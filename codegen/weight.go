@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
+	"github.com/kxrun/kx/internal/core"
 )
 
 // weightOf guesses how much of ordinary text (prose, logs, markup) consists of the given bytes, in percent.
@@ -20,6 +21,8 @@ func weightOf(set byteset.Set) float64 {
 	}
 	return sum
 }
+
+var anyButNewline = byteset.Of('\n').Not()
 
 var wholeWeight = weightOf(byteset.All)
 
@@ -46,11 +49,20 @@ func (s *State) weight() float64 {
 	return sum
 }
 
-// likelihood ranks a state's edges. One for any other byte is mostly there for bad input,
-// unless it is the first turn of a loop over the same bytes.
+// likelihood ranks a state's edges. One for any other byte is mostly there for bad input, unless it is the first turn
+// of a loop over the same bytes. So is one that throws a buffer's text away.
 func (e *Edge) likelihood(from *State) float64 {
-	if e.On.Len() > 128 && (e.To == from || !slices.ContainsFunc(e.To.Edges, func(loop *Edge) bool { return loop.To == e.To && loop.On == e.On })) {
-		return 0.5
+	const otherByte, wasteful = 0.15, 0.01
+	discards := slices.ContainsFunc(e.Ops, func(op Op) bool { return op.Kind == core.Clear })
+	startsLoop := e.To != from && !discards && slices.ContainsFunc(e.To.Edges, func(loop *Edge) bool {
+		return loop.To == e.To && (loop.On == e.On || len(e.Ops)+len(loop.Ops) == 0 && e.On.Minus(loop.On).Empty() && loop.On != anyButNewline)
+	})
+	weight := e.weight
+	if e.On.Len() > 128 && !startsLoop {
+		weight = otherByte
 	}
-	return e.weight
+	if discards {
+		return weight * wasteful
+	}
+	return weight
 }

@@ -118,6 +118,8 @@ type Info struct {
 	Complete    bool // Compile built all of them
 	CodeSize    int  // bytes of machine code and its tables
 	CompileTime time.Duration
+	// InstructionSet is the most that the machine code may use: "scalar", "AVX2" or "AVX-512". It is "" without such code.
+	InstructionSet string
 	// OneCoreReason says why a program with [WithWorkers] stays on one core whatever its input is, or is "".
 	OneCoreReason string
 }
@@ -129,5 +131,6 @@ func (p *Program) Info() Info {
 	return Info{
 		Engine: Engine(info.Engine), Reason: info.Reason, Stages: info.Stages, States: info.States,
 		Complete: info.Complete, CodeSize: info.CodeSize, CompileTime: p.compileTime, OneCoreReason: p.run.OneCoreReason(),
+		InstructionSet: info.InstructionSet.String(),
 	}
 }

@@ -41,13 +41,14 @@ type loaded struct {
 
 // Info describes how a program runs.
 type Info struct {
-	Engine        config.Engine
-	Reason        string // why the engine is not native code for the whole program
-	States        int
-	Complete      bool
-	CodeSize      int
-	Stages        int
-	ExactCoverage bool // known only where Tuning.CoverageBudget is set
+	Engine         config.Engine
+	Reason         string // why the engine is not native code for the whole program
+	States         int
+	Complete       bool
+	CodeSize       int
+	InstructionSet config.InstructionSet // zero without native code
+	Stages         int
+	ExactCoverage  bool // known only where Tuning.CoverageBudget is set
 }
 
 // Load chooses an engine for the stages of a pipeline, and compiles as much of them as the budget allows.
@@ -117,6 +118,7 @@ func describe(engines []*tier.Engine, c *config.Config) Info {
 		}
 		if code := e.Code(); code != nil {
 			info.CodeSize += code.Size
+			info.InstructionSet = code.InstructionSet
 		}
 	}
 	return info

@@ -27,6 +27,9 @@ func printVolume(w io.Writer, stats *kleenex.Stats, bytesIn int64, elapsed time.
 
 func printInfo(w io.Writer, info kleenex.Info) {
 	printRow(w, "engine", string(info.Engine))
+	if info.InstructionSet != "" {
+		printRow(w, "instructions", info.InstructionSet)
+	}
 	if info.Reason != "" {
 		printRow(w, "reason", info.Reason)
 	}

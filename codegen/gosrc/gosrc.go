@@ -90,7 +90,7 @@ func lowerStages(ctx context.Context, tree *syntax.Program, c *config.Config) (l
 		return nil, err
 	}
 	tuning := c.Tuning
-	tuning.Off |= config.Masks | config.Skims
+	tuning.Off |= config.Masks | config.Skims | config.Counts | config.Forks
 	states := cmp.Or(tuning.CompileBudget, mostStates)
 	for _, t := range stages {
 		graph := sst.NewGraph(sst.NewMachine(t, tuning), graphLimit/len(stages))

@@ -21,6 +21,10 @@ func (p *planner) dispatch(s *codegen.State, possible byteset.Set) *codegen.Acti
 		p.add(Jump{To: Exit(NeedsGo)})
 		return nil
 	}
+	// A count has mostly passed its bytes, and a scan with a detour too.
+	if s.Count != nil && edges[0].On == s.Count.Over || s.Scan != nil && s.Scan.Detour != nil && edges[0].On == s.Scan.Over {
+		edges = append(edges[1:], edges[0])
+	}
 	first := edges[0]
 	if rest := possible.Minus(first.On); !rest.Empty() {
 		others := Exit(NeedsGo)

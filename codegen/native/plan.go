@@ -106,7 +106,7 @@ func (p *planner) makeLabels(s *codegen.State) {
 	default:
 		code.entry = p.newLabel()
 		resume.Label = code.entry
-		if s.Scan != nil && s.Mask != nil {
+		if s.ScansByMask() {
 			code.fresh = p.newLabel()
 		}
 	}
@@ -182,26 +182,47 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 		p.add(Bind{Label: code.entry})
 	}
 	p.add(SetState{State: s.Index})
+	read, possible := p.passInBulk(s)
+	byEdges := func() *codegen.Action {
+		p.add(read)
+		return p.dispatch(s, possible)
+	}
+	miss := func() Label {
+		return p.later(p.newLabel(), func() {
+			if last := byEdges(); last != nil {
+				p.goOn(last)
+			}
+		})
+	}
 	switch {
+	case s.Run != nil && p.takes(&s.Run.Action):
+		p.add(TestRun{Run: s.Run, Miss: miss()})
+		p.act(&s.Run.Action)
+		return &s.Run.Action
+	case s.Fork != nil && fits(s.Fork.To):
+		p.add(p.fork(s.Fork, miss()))
+		return &s.Fork.Action
+	}
+	return byEdges()
+}
+
+// passInBulk plans a state's scan or count. It returns the step that reads the next byte, and what that can be.
+func (p *planner) passInBulk(s *codegen.State) (read Step, possible byteset.Set) {
+	switch code := &p.states[s.Index]; {
 	case code.fresh != 0:
 		p.add(MaskedScan{Scan: s.Scan, State: s.Index, Entry: code.entry, Fresh: code.fresh, FreshFirst: code.freshFirst})
-		return p.dispatch(s, s.Scan.Stops())
+		return LoadByte{}, s.Scan.Stops()
 	case s.Scan != nil && p.target.Lane > 0 && s.Scan.Dst < MaxBuffers:
 		p.useBuffer(s.Scan.Dst)
 		p.add(Scan{Scan: s.Scan})
-		return p.dispatch(s, s.Scan.Stops())
-	case s.Run == nil || !p.takes(&s.Run.Action):
-		p.add(ReadByte{})
-		return p.dispatch(s, byteset.All)
-	}
-	p.add(TestRun{Run: s.Run, Miss: p.later(p.newLabel(), func() {
-		p.add(ReadByte{})
-		if last := p.dispatch(s, byteset.All); last != nil {
-			p.goOn(last)
+		if s.Scan.Detour != nil {
+			return LoadByte{}, byteset.All
 		}
-	})})
-	p.act(&s.Run.Action)
-	return &s.Run.Action
+		return LoadByte{}, s.Scan.Stops()
+	case s.Count != nil:
+		p.add(Count{Count: s.Count})
+	}
+	return ReadByte{}, byteset.All
 }
 
 // skim plans a tabled state's skim, which goes on to its row.

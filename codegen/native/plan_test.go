@@ -21,7 +21,7 @@ var (
 )
 
 func planFor(t *testing.T, src string, target Target) *Plan {
-	c := config.New(func(c *config.Config) { c.Tuning.Off = config.Masks | config.Skims })
+	c := config.New(func(c *config.Config) { c.Tuning.Off = config.Masks | config.Skims | config.Forks })
 	tree, err := syntax.Parse(src, c)
 	require.NoError(t, err)
 	stages, err := fst.Build(t.Context(), tree, c)
@@ -52,7 +52,7 @@ func stepsOf[S Step](p *Plan) (steps []S) {
 func TestTheLikelyEdgeFallsThrough(t *testing.T) {
 	const src = `main := (/a/ | ~/b/)*`
 	require.Equal(t, "Name Bind SetState ReadByte Branch Append Advance Jump Name Bind Branch Bind Advance Jump", outline(planFor(t, src, scalar)))
-	require.Contains(t, outline(planFor(t, src, vector)), "SetState Scan Branch")
+	require.Contains(t, outline(planFor(t, src, vector)), "SetState Scan LoadByte Branch")
 }
 
 func TestManyEdgesTakeAJumpTable(t *testing.T) {

@@ -42,6 +42,8 @@ type (
 	}
 	// ReadByte makes the byte at the cursor the current one, or exits at the end of the input.
 	ReadByte struct{ isStep }
+	// LoadByte is ReadByte where there is known to be one.
+	LoadByte struct{ isStep }
 	// Branch jumps if the current byte is in Yes, or with Unless, if it is in No. It is in one of them.
 	Branch struct {
 		isStep
@@ -71,7 +73,22 @@ type (
 		Run  *codegen.Run
 		Miss Label
 	}
-	// Scan moves the cursor to the scan's next stop, and makes that the current byte.
+	// TakeFork does all of the way that the input holds, and otherwise jumps to Miss. For each first byte, the data has
+	// the way's length in one byte, or 0, and the offset of its record in four.
+	TakeFork struct {
+		isStep
+		Lengths, Records int
+		Length           int32 // of the longest way
+		Size             int   // of the longest output
+		Words            bool  // some way has Ranges of words
+		Miss             Label
+	}
+	// Count moves the cursor as a codegen.Count says.
+	Count struct {
+		isStep
+		Count *codegen.Count
+	}
+	// Scan moves the cursor to the scan's next stop, or exits at the end of the input.
 	Scan struct {
 		isStep
 		Scan *codegen.Scan

@@ -99,14 +99,19 @@ func shuffled(cells []cell, lane int) (piece Piece, copies int) {
 		piece.Size++
 	}
 	piece.From, piece.Picks, piece.Text = lo, make([]byte, piece.Size), make([]byte, piece.Size)
-	for i, c := range cells[:piece.Size] {
+	fillShuffle(cells[:piece.Size], lo, piece.Picks, piece.Text)
+	return piece, copies
+}
+
+// fillShuffle sets the picks and the text that make the cells of the input at an offset from the cursor.
+func fillShuffle(cells []cell, from int, picks, text []byte) {
+	for i, c := range cells {
 		if c.echo {
-			piece.Picks[i] = byte(c.value - lo)
+			picks[i] = byte(c.value - from)
 		} else {
-			piece.Picks[i], piece.Text[i] = NoPick, byte(c.value)
+			picks[i], text[i] = NoPick, byte(c.value)
 		}
 	}
-	return piece, copies
 }
 
 // plain returns as many cells as one plain copy can write.

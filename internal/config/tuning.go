@@ -44,6 +44,8 @@ const (
 	Skims                      // pass over input in which a search can find nothing
 	Masks                      // share one classification between short fields
 	Defer                      // copy echoed input once, when the echo ends
+	Counts                     // pass a chain of states that only count, at once
+	Forks                      // take one of several runs without a branch
 	Runs                       // check and write straight runs at once
 
 	AllPasses = Runs<<1 - 1

@@ -69,7 +69,8 @@ func (w *writer) searchAndReplace() string {
 // field returns a regex for a field that ends before the separator or a newline.
 func (w *writer) field(separator string) string {
 	rest := "[^" + separator + `\n]`
-	return w.pick(rest+"*", rest+"*", rest+"*", rest+"+", "[0-9]+", "[A-Za-z0-9_.-]+", `"([^"\\\n]|\\.)*"`)
+	return w.pick(rest+"*", rest+"*", rest+"*", rest+"+", "[0-9]+", "[A-Za-z0-9_.-]+",
+		"[A-Za-z]+", "[a-z]{1,12}", "[0-9a-f]{2,40}", `[a-z0-9]+(\.[a-z]+)*`, `"([^"\\\n]|\\.)*"`)
 }
 
 func (w *writer) separator() string { return w.pick(",", `\t`, " ", ";") }
@@ -92,15 +93,17 @@ func (w *writer) delimited() string {
 func (w *writer) fixedWidth() string {
 	return w.records(w.several(2, 8, " ", func() string {
 		return w.treated(w.pick("[0-9]{2}", "[0-9]{4}", "-", ":", "T", "0[1-9]|1[0-2]", "[A-Z]{3}", "[0-9a-f]{8}", ".{5}",
-			`"timestamp":`, "a keyword that is longer than a vector", "[a-z]{17}", `[^\n]{33}`, "Z|[+-][0-9]{2}", "[0-9]{1,3}"))
+			`"timestamp":`, "a keyword that is longer than a vector", "[a-z]{17}", `[^\n]{33}`, "Z|[+-][0-9]{2}",
+			"true|false|null", "Z|[+-]([01][0-9]|2[0-3])", "0[1-9]|[12][0-9]|3[01]", "a[1-3]|b[02]", "[0-9]{1,3}"))
 	}))
 }
 
 func (w *writer) byteMap() string {
 	first, shift := int(w.pick("a", "a", "0", "A", "x", "\xf0")[0]), w.between(1, 40)
 	var ways []string
+	escape := w.pick("", "", "", "%")
 	for i := range w.between(1, 26) {
-		ways = append(ways, fmt.Sprintf(`~/\x%02x/ "\x%02x"`, byte(first+i), byte(first+i+shift)))
+		ways = append(ways, fmt.Sprintf(`~/\x%02x/ "%s\x%02x"`, byte(first+i), escape, byte(first+i+shift)))
 	}
 	if w.oneIn(4) {
 		ways = append(ways, w.pick(`~/ /`, `~/[0-9]/ "#"`, `~/&/ "&amp;"`))

@@ -43,11 +43,11 @@ func findRuns(ctx context.Context, g *sst.Graph, tuning config.Tuning) ([]*run, 
 		}
 	}
 	// Without these passes, states and marks stay as the interpreter knows them.
-	tuning.Off |= config.Minimise | config.Constants | config.Tables | config.Masks
+	tuning.Off |= config.Minimise | config.Constants | config.Tables | config.Masks | config.Counts | config.Forks
 	states := codegen.Lower(g, tuning).States
 	runs := make([]*run, len(states))
 	for _, s := range states {
-		if s.Run != nil {
+		if s.Run != nil && s.Scan == nil {
 			runs[s.Index] = newRun(s.Run)
 		}
 	}

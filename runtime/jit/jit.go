@@ -19,7 +19,8 @@ import (
 
 // Code is the machine code for the states that a graph held when it was compiled. It is safe for concurrent use.
 type Code struct {
-	Size           int   // in bytes, with its tables
+	Size           int // in bytes, with its tables
+	InstructionSet config.InstructionSet
 	Built, Flushes int64 // the graph's counts when it was read
 
 	program *codegen.Program
@@ -54,7 +55,7 @@ func takeFrame() *Frame {
 // Compile returns the code for a graph, in at most limit bytes. The graph may go on growing meanwhile.
 func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
 	tuning := amd64.ForThisProcessor(c.Tuning)
-	n := &Code{Built: g.Built(), Flushes: g.Flushes()}
+	n := &Code{Built: g.Built(), Flushes: g.Flushes(), InstructionSet: tuning.InstructionSet}
 	n.program = codegen.Lower(g, tuning)
 	n.program.Keeps = funcs.Keeps(g.Funcs, c)
 	code, err := amd64.Compile(n.program, tuning.InstructionSet, limit)
@@ -74,7 +75,7 @@ func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
 	n.start, n.entries, n.buffers, n.Size = code.Start, code.Entries, code.Buffers, len(code.Text)+len(code.Data)
 	for _, s := range n.program.States {
 		n.settled = append(n.settled, settles(g, s))
-		s.Edges, s.Run = nil, nil
+		s.Edges, s.Run, s.Fork = nil, nil, nil
 	}
 	if c.PerfMap {
 		var symbols []pages.Symbol

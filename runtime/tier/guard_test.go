@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
 
+	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/bench/workload"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
@@ -74,23 +75,36 @@ func firstEngine(t *testing.T, src string, c *config.Config) *Engine {
 	return e
 }
 
+func onEachInstructionSet(t *testing.T, test func(*testing.T, config.InstructionSet)) {
+	for _, set := range []config.InstructionSet{config.Scalar, config.AVX2, config.AVX512} {
+		t.Run(set.String(), func(t *testing.T) {
+			if amd64.ForThisProcessor(config.Tuning{}).InstructionSet < set {
+				t.Skipf("this processor lacks %v, so that code is not tested", set)
+			}
+			test(t, set)
+		})
+	}
+}
+
 func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
 	const features = testkit.All &^ testkit.Pipelines
 	programs := rapid.OneOf(testkit.Realistic(features), testkit.Programs(features))
-	testkit.Check(t, 600, func(rt *rapid.T) {
-		sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
-		c := sample.Config()
-		c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: config.InstructionSet(rapid.IntRange(0, 3).Draw(rt, "instruction set"))}
-		e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*core.Slack, 8*core.Slack).Draw(rt, "output size")
-		for _, trial := range sample.Trials {
-			for _, atStart := range []bool{false, true} {
-				output, err := runFenced(rt, e, trial.Input, outSize, atStart)
-				require.Equal(rt, trial.Want.Rejected, !core.Ended(err), err)
-				if !trial.Want.Rejected {
-					require.Equal(rt, string(trial.Want.Output), string(output))
+	onEachInstructionSet(t, func(t *testing.T, set config.InstructionSet) {
+		testkit.Check(t, 250, func(rt *rapid.T) {
+			sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
+			c := sample.Config()
+			c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: set}
+			e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*core.Slack, 8*core.Slack).Draw(rt, "output size")
+			for _, trial := range sample.Trials {
+				for _, atStart := range []bool{false, true} {
+					output, err := runFenced(rt, e, trial.Input, outSize, atStart)
+					require.Equal(rt, trial.Want.Rejected, !core.Ended(err), err)
+					if !trial.Want.Rejected {
+						require.Equal(rt, string(trial.Want.Output), string(output))
+					}
 				}
 			}
-		}
+		})
 	})
 }
 
@@ -101,12 +115,16 @@ func TestWorkloadsStayInsideTheirMemory(t *testing.T) {
 			simulated := *c
 			simulated.Engine = config.Simulate
 			want, _ := runFenced(t, firstEngine(t, src, &simulated), input, core.ReadSize, false)
-			e := firstEngine(t, src, c)
-			for outSize := 4 * core.Slack; outSize < 5*core.Slack; outSize += 7 {
-				got, err := runFenced(t, e, input, outSize, outSize%2 == 0)
-				require.ErrorIs(t, err, io.EOF)
-				require.Equal(t, want, got)
-			}
+			onEachInstructionSet(t, func(t *testing.T, set config.InstructionSet) {
+				c.Tuning.InstructionSet = set
+				e := firstEngine(t, src, c)
+				require.Equal(t, set, e.Code().InstructionSet)
+				for outSize := 4 * core.Slack; outSize < 5*core.Slack; outSize += 7 {
+					got, err := runFenced(t, e, input, outSize, outSize%2 == 0)
+					require.ErrorIs(t, err, io.EOF)
+					require.Equal(t, want, got)
+				}
+			})
 		})
 	}
 }
