@@ -32,7 +32,8 @@ type Growth struct {
 
 // Growths lets generated code check for room once, before it does any part of an action. For `b0 += "ab"; out += b0`,
 // b0 grows by 2, and the output by 2 and the length of b0. The output comes first, and a growth may be zero.
-// It reports false if one exceeds the given bounds, as copies of copies soon do.
+// It reports false if one exceeds the given bounds, as copies of copies soon do, or if an operation appends
+// something other than its operand.
 func (a *Action) Growths(mostFixed, mostTerms int) ([]Growth, bool) {
 	all := []Growth{{Dst: core.Out, now: core.Out}}
 	find := func(dst int32) int {
@@ -54,6 +55,8 @@ func (a *Action) Growths(mostFixed, mostTerms int) ([]Growth, bool) {
 		case core.Definitions[op.Kind].Operands == core.OtherBuffer:
 			other = find(op.A)
 			more = all[other].holds
+		case core.Definitions[op.Kind].Appends:
+			return nil, false
 		}
 		if g := &all[dst]; core.Definitions[op.Kind].Appends {
 			g.add(more)

@@ -22,8 +22,8 @@ var (
 )
 
 func (s *Stepper) emit(op core.Op) {
-	ops := s.Update.Ops
-	if n := len(ops) - 1; n >= 0 && op.Kind <= core.PutSpan && ops[n].Kind == op.Kind && ops[n].Dst == op.Dst && ops[n].B == op.A {
+	ops, joins := s.Update.Ops, op.Kind == core.PutConst || op.Kind == core.PutSpan
+	if n := len(ops) - 1; n >= 0 && joins && ops[n].Kind == op.Kind && ops[n].Dst == op.Dst && ops[n].B == op.A {
 		ops[n].B = op.B
 		return
 	}
