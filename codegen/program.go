@@ -1,5 +1,5 @@
 // Package codegen lowers an SST to a small machine-independent program, which the back ends print.
-// It is a stage of the compiler, not an API for users.
+// It is a part of the compiler, not an API for users.
 package codegen
 
 import (

@@ -10,6 +10,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/kxrun/kx/amd64"
+	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
 )
 
@@ -52,6 +54,21 @@ func TestCallsThatArePutOffChangeNothing(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestCallsStayInNativeCode(t *testing.T) {
+	same := kleenex.WithFunc("same", func(dst, src []byte) ([]byte, error) { return append(dst, src...), nil })
+	input := bytes.Repeat([]byte("some plain words\n"), 10_000)
+	for _, word := range []string{`$upper(/[a-z]+/)`, `$same(/[a-z]+/)`, `#word(/[a-z]+/)`, `r@$lower(/[a-z]+/) !r !r`} {
+		var stats kleenex.Stats
+		p := kleenex.MustCompile(`main := (`+word+` /[ \n]/)*`, same, kleenex.WithStats(&stats)).WithMatches(func(kleenex.Match) {})
+		if p.Info().Engine != kleenex.EngineNative || amd64.ForThisProcessor(config.Tuning{}).InstructionSet == config.Scalar {
+			t.Skip("needs native code with vectors")
+		}
+		require.NoError(t, p.Transform(bytes.NewReader(input), io.Discard))
+		// Go takes a step whenever the log is full. Leaving for each word would make this 30,000.
+		require.Less(t, stats.InterpBytes.Load(), int64(1000), word)
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package sst determinises a transducer into a streaming string transducer whose states are path trees.
-// It is a stage of the compiler, not an API for users.
+// It is a part of the compiler, not an API for users.
 //
 // Note [Symbolic output]
 //

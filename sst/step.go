@@ -40,7 +40,7 @@ type Stepper struct {
 	captures  [][]Item
 	full      []bool // which buffers may hold text
 	free      []int32
-	places    []int32 // scratch for renumbering
+	numbers   []int32 // scratch for renumbering
 	order     []int32
 }
 

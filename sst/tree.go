@@ -159,7 +159,7 @@ func (s *Stepper) renumberMarks(marks int) {
 		}
 		return int(p)
 	}
-	number := s.zeroPlaces(index(s.now) + 1)
+	number := s.zeroNumbers(index(s.now) + 1)
 	for _, item := range s.Tree.items {
 		if item.Kind == Span {
 			number[index(item.A)], number[index(item.B)] = 1, 1
@@ -193,9 +193,9 @@ func (s *Stepper) renumberMarks(marks int) {
 // The registers' come first: they last longest, and so are not moved as the others come and go.
 func (s *Stepper) renumberBuffers() {
 	n := len(s.full)
-	place, holder := s.zeroPlaces(n), s.order[:0]
+	number, holder := s.zeroNumbers(n), s.order[:0]
 	for b := range int32(n) {
-		place[b], holder = b, append(holder, b)
+		number[b], holder = b, append(holder, b)
 	}
 	var used int32
 	for i := range s.Tree.items {
@@ -207,11 +207,11 @@ func (s *Stepper) renumberBuffers() {
 		if !item.inBuffer() {
 			continue
 		}
-		if from := place[item.A]; from != used {
+		if from := number[item.A]; from != used {
 			s.emit(core.Op{Kind: core.Swap, Dst: used, A: from})
 			other := holder[used]
 			holder[used], holder[from] = item.A, other
-			place[item.A], place[other] = used, from
+			number[item.A], number[other] = used, from
 		}
 		s.Tree.items[i].A = used
 		used++
@@ -225,7 +225,7 @@ func (s *Stepper) renumberBuffers() {
 	s.Tree.Buffers, s.Update.Buffers = int(used), int32(n)
 }
 
-func (s *Stepper) zeroPlaces(n int) []int32 {
-	s.places = append(s.places[:0], make([]int32, n)...)
-	return s.places
+func (s *Stepper) zeroNumbers(n int) []int32 {
+	s.numbers = append(s.numbers[:0], make([]int32, n)...)
+	return s.numbers
 }

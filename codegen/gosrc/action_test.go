@@ -10,6 +10,7 @@ import (
 
 func TestEveryOperationHasAnEntryAmongTheEmitters(t *testing.T) {
 	for kind := range core.OpKinds {
-		require.Contains(t, emitters, kind, core.Definitions[kind].Format)
+		_, listed := emitters[kind]
+		require.True(t, listed, "operation %d (%s) needs an entry in emitters", kind, core.Definitions[kind].Format)
 	}
 }

@@ -1,5 +1,5 @@
 // Package gosrc prints programs as Go source that needs only the standard library.
-// It is a stage of the compiler, not an API for users.
+// It is a part of the compiler, not an API for users.
 //
 // Note [Code and tables]
 //

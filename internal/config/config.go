@@ -1,5 +1,5 @@
 // Package config holds what the options of package kleenex set, so that its
-// sub-packages and the compiler's stages can read them.
+// sub-packages and the compiler's packages can read them.
 package config
 
 import (

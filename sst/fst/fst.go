@@ -1,4 +1,4 @@
-// Package fst turns a syntax tree into transducers. It is a stage of the
+// Package fst turns a syntax tree into transducers. It is a part of the
 // compiler, not an API for users.
 package fst
 

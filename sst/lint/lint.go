@@ -1,5 +1,5 @@
 // Package lint finds what is legal in a program but probably not meant. It is
-// a stage of the compiler, not an API for users.
+// a part of the compiler, not an API for users.
 package lint
 
 import (

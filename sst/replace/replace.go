@@ -1,5 +1,5 @@
 // Package replace writes the Kleenex program that does what regexp.ReplaceAll
-// does. It is a stage of the compiler, not an API for users.
+// does. It is a part of the compiler, not an API for users.
 package replace
 
 import (

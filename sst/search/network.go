@@ -1,5 +1,5 @@
 // Package search plans how to find the matches of a search without running its SST.
-// It is a stage of the compiler, not an API for users.
+// It is a part of the compiler, not an API for users.
 //
 // Note [Searches]
 //

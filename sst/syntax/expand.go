@@ -11,7 +11,7 @@ import (
 
 // Note [Expansion]
 //
-// Later stages know nothing of files or parameters. Expansion copies each rule that is used, once for each
+// Later passes know nothing of files or parameters. Expansion copies each rule that is used, once for each
 // list of arguments, and puts the arguments in the place of the parameters:
 //
 //	main    := find(/a/)                  main := find

@@ -1,4 +1,4 @@
-// Package syntax turns source into a syntax tree. It is a stage of the
+// Package syntax turns source into a syntax tree. It is a part of the
 // compiler, not an API for users.
 package syntax
 

@@ -2,11 +2,13 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 
 	"github.com/kxrun/kx/internal/config"
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 )
 
@@ -16,7 +18,7 @@ const (
 	mostEmptyReads = 100
 )
 
-var errBadCount = errors.New("a reader or writer returned an impossible count")
+var errBadCount = errors.New("the reader returned an impossible count")
 
 // Each hands the input to take, read by read, and returns nil at its end.
 func Each(ctx context.Context, r io.Reader, take func([]byte) error) error {
@@ -61,22 +63,10 @@ func (o *Output) Emit(p []byte, offset int64) error {
 	if limit := o.config.Limits.Output; limit > 0 && int64(len(p)) > limit-o.written {
 		p, exceeded = p[:limit-o.written], &fault.LimitError{Limit: fault.MaxOutput, Max: limit, Offset: offset}
 	}
-	if len(p) == 0 {
-		return exceeded
-	}
-	n, err := o.w.Write(p)
-	if n < 0 || n > len(p) {
-		return errBadCount
-	}
+	n, err := core.Deliver(o.w, p)
 	o.written += int64(n)
 	if stats := o.config.Stats; stats != nil {
 		stats.OutputBytes.Add(int64(n))
 	}
-	switch {
-	case err != nil:
-		return err
-	case n < len(p):
-		return io.ErrShortWrite
-	}
-	return exceeded
+	return cmp.Or(err, exceeded)
 }
