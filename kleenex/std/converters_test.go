@@ -16,6 +16,7 @@ import (
 
 	"github.com/kxrun/kx/internal/testkit"
 	"github.com/kxrun/kx/kleenex"
+	"github.com/kxrun/kx/kleenex/std"
 )
 
 var converters sync.Map
@@ -178,6 +179,10 @@ func TestSQL(t *testing.T) {
 	})
 	got, _ = convert("json2sql", `{"a":1} {"b":2,"c":[]}`)
 	assert.Equal(t, "INSERT INTO items (\"a\") VALUES (1);\n", got, "no half of a statement")
+	src, _ := std.Source("json2sql")
+	out, err := kleenex.Compile(src).WithRegisters(map[string]string{"table": "shop.users"}).Append(nil, []byte(`{"a":1}`))
+	require.NoError(t, err)
+	assert.Equal(t, "INSERT INTO shop.users (\"a\") VALUES (1);\n", string(out))
 }
 
 func TestStripANSI(t *testing.T) {
