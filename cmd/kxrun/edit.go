@@ -54,6 +54,9 @@ func (j *job) runEdits(t namedTransform, w io.Writer) (exitStatus, error) {
 		if skipped > 0 {
 			text += "; " + count(skipped, "binary file") + " skipped"
 		}
+		if files == 0 && len(j.tree.Globs) > 0 {
+			text += paletteFor(j.con.stderr).hint("no file matches the globs; one must match a whole name, as '*.txt' does")
+		}
 		j.con.note(text)
 	}
 	return exitStatus(status), nil

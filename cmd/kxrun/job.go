@@ -79,6 +79,8 @@ type job struct {
 	byLine     bool             // the transform takes each line as a whole input
 	skipsLines bool             // and drops those that it rejects
 
+	mayLackCatchAll bool // the program looks like a search, but has no alternative for other bytes
+
 	anchors     anchorSlips
 	batch       atomicfile.Batch
 	binaryFiles atomic.Int64 // that -r found and skipped

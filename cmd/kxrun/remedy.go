@@ -91,6 +91,8 @@ func (j *job) remedy(r *kleenex.RejectError, in *input) string {
 		return "this is not UTF-8: if the file is in a legacy code page, name that, as with --encoding=windows-1252"
 	case r.Stage > 1 && r.Message == "":
 		return fmt.Sprintf(`the place is in what stage %d wrote; "kxrun trace" shows that text`, r.Stage-1)
+	case j.mayLackCatchAll && r.Line == 1 && len(r.Open) == 0 && r.Message == "":
+		return `a program must match its whole input; a search ends in an alternative that copies the rest: (~/cat/ "dog" | /./)*`
 	case in.decoder != nil:
 		return "the place counts bytes of the input after it was decoded to UTF-8"
 	case in.unpacker != nil:

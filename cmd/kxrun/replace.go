@@ -17,11 +17,13 @@ func newReplaceCommand(con *console) *cobra.Command {
 		Short: "Replace the matches of Go regexps, as a stream",
 		Long: `replace does what Go's regexp.ReplaceAll does, as a stream and in linear time.
 A template refers to groups as $1 or ${name}; $$ is a dollar sign. Matches may
-span lines, unless --lines is given.
+span lines, and ^ and $ are the ends of the input. With --lines, each line is
+searched alone, as by sed. (?i) in a pattern ignores case, and \b ends a word.
 
 Several pairs are replaced in one pass: the leftmost match wins, and at one
 place the earliest pair. Put -- before a pattern that starts with a dash.`,
 		Example: `  kxrun replace '(\w+)@(\w+)\.com' '$1 at $2' mail.txt
+  kxrun replace --lines -i '[ \t]+$' '' notes.txt
   kxrun replace -F -i 'a.b()' 'a.c()' *.go
   kxrun replace -r --diff -g '*.md' colour color docs
   kxrun replace -p cat -t dog -p dog -t cat pets.txt`,
@@ -52,6 +54,9 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 			return p.Err()
 		}
 		j.warnOfPairs(list, engine.lines)
+		if len(inputs) == 0 {
+			j.warnOfFileAsTemplate(list[len(list)-1])
+		}
 		return engine.run(j, p)
 	}
 	return cmd

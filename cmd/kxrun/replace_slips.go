@@ -1,9 +1,12 @@
 package main
 
 import (
+	"os"
 	"regexp/syntax"
 	"slices"
 	"strings"
+
+	"golang.org/x/term"
 
 	"github.com/kxrun/kx/kleenex"
 	"github.com/kxrun/kx/sst/lint"
@@ -29,6 +32,21 @@ func (j *job) warnOfPairs(pairs []kleenex.Pair, byLine bool) {
 	for _, w := range lint.Pairs(converted, byLine) {
 		j.con.warn(w.Place(converted), w.Message, w.Hint)
 	}
+}
+
+// warnOfFileAsTemplate explains why kxrun seems to hang, as it waits for standard input.
+func (j *job) warnOfFileAsTemplate(pair kleenex.Pair) {
+	_, isFile := j.regularInput(pair.Template)
+	stdin, _ := j.con.stdin.(*os.File)
+	if isFile && pair.Template != standard && (isSedCommand(pair.Pattern) || stdin != nil && term.IsTerminal(int(stdin.Fd()))) {
+		j.con.warn(pair.Template, "this file's name is taken as the template",
+			"the pattern and the template are two arguments: kxrun replace PATTERN TEMPLATE FILE")
+	}
+}
+
+// isSedCommand knows texts such as s/old/new/g.
+func isSedCommand(text string) bool {
+	return len(text) > 1 && text[0] == 's' && strings.Contains("/|#,", text[1:2]) && strings.Count(text, text[1:2]) == 3
 }
 
 // lineEndSlips is silent where the pattern names a line end itself, as \r?$ and \n+$ do.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 )
 
@@ -48,7 +50,7 @@ func newRootCommand(con *console) *cobra.Command {
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 	}
-	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError(cmd, "%v", err) })
+	cmd.SetFlagErrorFunc(explainFlag)
 	program.register(cmd)
 	files.register(cmd)
 	engine.registerLines(cmd)
@@ -70,6 +72,7 @@ func newRootCommand(con *console) *cobra.Command {
 			return err
 		}
 		j.warnOfPrograms()
+		j.mayLackCatchAll = program.isInline(cmd) && strings.Contains(src.text, "~") && !strings.Contains(src.text, "/./") && !strings.Contains(src.text, `\n`)
 		j.anchors.missBOM = func() bool { return anchorMissesBOM(src, engine.options(src.name)) }
 		if watch {
 			return engine.watch(cmd, j, src.name)

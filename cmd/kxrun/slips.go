@@ -2,10 +2,14 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
@@ -26,6 +30,28 @@ func (j *job) warnOfPrograms() {
 		}
 		j.con.warn(name, text, pipelineRemedy)
 	}
+}
+
+// explainFlag gives our spelling for a flag of sed, grep or sd.
+func explainFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return usageError(cmd, "%v", err)
+	}
+	has := func(flag string) bool { return cmd.Flags().Lookup(flag) != nil }
+	switch name := unknown.GetSpecifiedName(); {
+	case (name == "dry-run" || name == "preview") && has("diff"):
+		return withHint(err, "--diff shows the changes, and makes none")
+	case (name == "include" || name == "exclude") && has("glob"):
+		return withHint(err, "with -r, -g GLOB takes only the files that match, and -g '!GLOB' leaves them out")
+	case name == "ignore-case" || name == "I":
+		return withHint(err, "to ignore case, start the regex with (?i)")
+	case (name == "word-regexp" || name == "w") && has("pattern"):
+		return withHint(err, `to match whole words, put \b before and after the pattern`)
+	case has("pattern"):
+		return withHint(err, `put -- before a pattern or a template that starts with a dash, or see "kxrun replace --help"`)
+	}
+	return usageError(cmd, "%v", err)
 }
 
 // anchorSlips says which anchors of a program would miss what their writer expects. Each kind draws one warning in a

@@ -57,6 +57,25 @@ func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
 	}
 }
 
+func TestHabitsFromOtherToolsDrawAHint(t *testing.T) {
+	inFolder(t, map[string]string{"a.txt": "cat\n"})
+	for hint, args := range map[string][]string{
+		"--diff shows":           {"replace", "--dry-run", "a", "b"},
+		"-g GLOB":                {"-r", "--include=*.go", "p.kex"},
+		"(?i)":                   {"replace", "-I", "a", "b"},
+		`put \b`:                 {"replace", "-w", "a", "b"},
+		"put -- before":          {"replace", "--old", "--new"},
+		"are two arguments":      {"replace", "s/a/b/", "a.txt"},
+		`write \b`:               {"replace", `\<a\>`, "b"},
+		"$upper":                 {"replace", "(a)", `\U$1`},
+		"no file matches":        {"replace", "-ri", "-g", ".txt", "a", "b"},
+		"match its whole input;": {"-e", `main := ~/dog/ "cat"`, "a.txt"},
+	} {
+		assert.Contains(t, invoke("", args...).stderr, hint)
+	}
+	assert.Empty(t, invoke("x", "replace", "x", "a.txt").stderr)
+}
+
 func TestAMissingProgramDrawsAHint(t *testing.T) {
 	for name, hint := range map[string]string{
 		"csv2json": `"std/csv2json"`, "csv2json.kex": `"std/csv2json"`, "s/a/b/g": "kxrun replace --lines", "s|a|b|": "kxrun replace --lines",

@@ -82,7 +82,7 @@ func explainMissing(cmd *cobra.Command, name string, err error) error {
 	if strings.Contains(name, ":=") {
 		return withHint(err, "to give the program itself, put -e before it")
 	}
-	if len(name) > 1 && name[0] == 's' && strings.Contains("/|#,", name[1:2]) && strings.Count(name, name[1:2]) == 3 {
+	if isSedCommand(name) {
 		return withHint(err, `for sed's s/PATTERN/TEMPLATE/g, write "kxrun replace --lines PATTERN TEMPLATE"`)
 	}
 	stock := "std/" + strings.TrimSuffix(name, ".kex")

@@ -43,6 +43,9 @@ func Pairs(pairs []replace.Pair, byLine bool) []PairWarning {
 		patterns[i] = pair.Pattern
 		if re, err := syntax.Parse(pair.Pattern, syntax.Perl); err == nil {
 			warnOfGroups(re, pair, warn)
+			if isWordInAngles(pair.Pattern) {
+				warnings = append(warnings, PairWarning{i, false, `\< and \> match < and >`, `write \b for the start or the end of a word`})
+			}
 		}
 	}
 	if len(pairs) > 1 || byLine {
@@ -89,10 +92,18 @@ func warnOfEscapes(pair replace.Pair, warn func(message, hint string)) {
 	}
 }
 
+// isWordInAngles knows the word boundaries of sed and Vim.
+func isWordInAngles(pattern string) bool {
+	return strings.HasPrefix(pattern, `\<`) && strings.HasSuffix(pattern, `\>`)
+}
+
 func warnOfGroups(re *syntax.Regexp, pair replace.Pair, warn func(message, hint string)) {
 	template := pair.Template
 	if re.MaxCap() == 0 && strings.Contains(pair.Pattern, `\(`) && strings.Contains(template, `\1`) {
 		warn(`\1 is plain text, and \( matches a parenthesis`, "write (x) for a group, and $1 for what it matched")
+	}
+	if strings.Contains(template, `\U$`) || strings.Contains(template, `\L$`) {
+		warn(`\U and \L are plain text`, "a template cannot change case, but a program can, with $upper(t) and $lower(t)")
 	}
 	if name, ok := missingGroup(re, template); ok {
 		warn(fmt.Sprintf("the pattern has no group %q, so it stands for nothing", name),
