@@ -1578,15 +1578,19 @@ func (m *kxmask_Memory) Equal(other *kxmask_Memory) bool {
 	return m.past == other.past && slices.Equal(m.marks, other.marks) && slices.Equal(m.buffers, other.buffers)
 }
 
-// Save copies the memory of a hungry stage whose state uses so many buffers. It reports false for more than most bytes.
-func (s *kxmask_Stage) Save(buffers, most int) (kxmask_Memory, bool) {
+// Save copies the memory of a hungry stage whose state needs that input and so many buffers.
+// It reports false for more than most bytes.
+func (s *kxmask_Stage) Save(needed func() kxmask_Held, buffers, most int) (kxmask_Memory, bool) {
+	if !s.begun {
+		return kxmask_Memory{}, false
+	}
 	s.NeedBuffers(buffers)
-	held := s.heldInput()
+	held := needed()
 	size := s.Retained(held)
 	for i := range s.Buffers[:buffers] {
 		size += len(s.Buffers[i].Text())
 	}
-	if size > most || !s.begun {
+	if size > most {
 		return kxmask_Memory{}, false
 	}
 	var m kxmask_Memory

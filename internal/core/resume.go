@@ -51,15 +51,19 @@ func (m *Memory) Equal(other *Memory) bool {
 	return m.past == other.past && slices.Equal(m.marks, other.marks) && slices.Equal(m.buffers, other.buffers)
 }
 
-// Save copies the memory of a hungry stage whose state uses so many buffers. It reports false for more than most bytes.
-func (s *Stage) Save(buffers, most int) (Memory, bool) {
+// Save copies the memory of a hungry stage whose state needs that input and so many buffers.
+// It reports false for more than most bytes.
+func (s *Stage) Save(needed func() Held, buffers, most int) (Memory, bool) {
+	if !s.begun {
+		return Memory{}, false
+	}
 	s.NeedBuffers(buffers)
-	held := s.heldInput()
+	held := needed()
 	size := s.Retained(held)
 	for i := range s.Buffers[:buffers] {
 		size += len(s.Buffers[i].Text())
 	}
-	if size > most || !s.begun {
+	if size > most {
 		return Memory{}, false
 	}
 	var m Memory

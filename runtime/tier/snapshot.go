@@ -27,7 +27,8 @@ func (s *Stage) Snapshot() parallel.Snapshot {
 	if s.HasNotes() || s.engine.Graph.HoldsNote(s.tree()) {
 		return nil // a note is a position in this stream
 	}
-	memory, ok := s.Save(s.tree().Buffers, parallel.MostHeld)
+	// Input that is merely recent would make equal states differ. Without it, a step or two may be taken in Go.
+	memory, ok := s.Save(func() core.Held { return s.heldWithRecent(0) }, s.tree().Buffers, parallel.MostHeld)
 	if !ok {
 		return nil
 	}

@@ -180,7 +180,9 @@ func (s *Stage) Expects() (next []byte, canEnd bool) {
 
 // Held is that of core.Machine. Input is needed if a span covers it, or if it is so recent that native code
 // may count on its length.
-func (s *Stage) Held() core.Held {
+func (s *Stage) Held() core.Held { return s.heldWithRecent(codegen.Lookbehind) }
+
+func (s *Stage) heldWithRecent(recent int) core.Held {
 	if len(s.Marks) == 0 {
 		return core.Held{}
 	}
@@ -188,7 +190,7 @@ func (s *Stage) Held() core.Held {
 	var reach sst.Pos
 	for i, mark := range s.Marks {
 		reach = max(reach, s.reach[i])
-		s.needed = append(s.needed, int(reach) > i || s.Cursor-mark <= codegen.Lookbehind)
+		s.needed = append(s.needed, int(reach) > i || s.Cursor-mark <= recent)
 	}
 	return core.Held{Marks: s.Marks, Needed: s.needed}
 }
