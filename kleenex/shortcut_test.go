@@ -2,6 +2,7 @@ package kleenex_test
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -99,11 +100,24 @@ func TestBatchesKeepLinesApart(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, strings.Repeat(c.want, copies), string(got), c.src)
 	}
-	pairs := []kleenex.Pair{{Pattern: `^a|\s+$|^$`, Template: "x"}}
-	input := strings.Repeat("aa \n\nb\n", copies) + "b \r\nb "
-	got, err := kleenex.Replace(pairs, kleenex.WithLines(kleenex.FailLine), withBatches).Append(nil, []byte(input))
-	require.NoError(t, err)
-	require.Equal(t, strings.Repeat("xax\nx\nb\n", copies)+"bx\r\nbx", string(got))
+}
+
+func TestReplaceInBatchesIsReplaceAllOnEachLine(t *testing.T) {
+	patterns := rapid.SampledFrom([]string{`^a`, `\s+$`, `^$`, `b*`, `(a)(b)?`, `\bb\b`, `a\nb`, `[^a]`, `$`})
+	testkit.Check(t, checks(60), func(t *rapid.T) {
+		pair := kleenex.Pair{Pattern: patterns.Draw(t, "pattern"), Template: rapid.SampledFrom([]string{"", "x", "<$0>", "\n", "x\n"}).Draw(t, "template")}
+		re := regexp.MustCompile(pair.Pattern)
+		var input, want string
+		for _, text := range rapid.SliceOfN(rapid.StringMatching(`[ab ]{0,4}`), 1, 6).Draw(t, "lines") {
+			end := rapid.SampledFrom([]string{"\n", "\n", "\r\n"}).Draw(t, "end")
+			input += text + end
+			want += strings.ReplaceAll(re.ReplaceAllString(text, pair.Template), "\n", end) + end
+		}
+		copies := 10000 / len(input)
+		got, err := kleenex.Replace([]kleenex.Pair{pair}, kleenex.WithLines(kleenex.FailLine), withBatches).Append(nil, []byte(strings.Repeat(input, copies)))
+		require.NoError(t, err)
+		require.Equal(t, strings.Repeat(want, copies), string(got))
+	})
 }
 
 func TestARejectionAfterBatchesHasItsPlace(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 //
 // Finding the end of a line and calling native code for it take about as long as transforming 150 bytes. So in line
 // mode a program is compiled a second time, as fst.EachLine, and that code takes many lines in one call. It is an
-// attempt like any other: if one of the lines is rejected or ends in CRLF, the output is dropped and they are run
-// one by one.
+// attempt like any other: if one of the lines is rejected, the output is dropped and they are run one by one.
+// So are most lines with a carriage return.
 
 // linesPerState is how many lines are run one by one, for each state, before the second compilation is worth its time.
 const linesPerState = 256

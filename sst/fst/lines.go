@@ -2,6 +2,7 @@ package fst
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/graph"
@@ -12,7 +13,8 @@ import (
 //
 // It has two copies of t. The first reads the line's text, and the newline leads into the second, which reads nothing.
 // Where that accepts, the registers are emptied and the next line begins. If chopped is set, t does not get the
-// newline, which is read where the first copy accepts.
+// newline, which is read where the first copy accepts. A line may then end in CRLF too, and keeps that, unless t
+// writes further line ends, which would have to become CRLF as well.
 func EachLine(t *Transducer, chopped bool) *Transducer {
 	size := ID(len(t.States))
 	l := &lineLoop{Transducer: &Transducer{
@@ -27,10 +29,18 @@ func EachLine(t *Transducer, chopped bool) *Transducer {
 		l.Start = l.add(State{Kind: Push, Next: pop}, origin)
 	}
 	newline, lineEnds := byteset.Of('\n'), byteset.Of('\n', '\r')
+	takesCRLF := chopped && len(t.Funcs) == 0 && !slices.ContainsFunc(t.States, t.writesInnerLineEnd)
 	for id, s := range t.States {
 		within, after := s, s.redirected(func(to ID) ID { return to + size })
 		switch {
-		case s.Kind == Accept && chopped:
+		case chopped && t.writesLastNewline(s):
+			// An echo lets the code copy or skim across the line's end.
+			within, after = l.reading(State{Kind: Read, Echo: true, Next: l.Start}, newline), State{Kind: dead}
+			if takesCRLF {
+				lf := l.add(within, origin)
+				within = choice(lf, l.add(l.reading(State{Kind: Read, Echo: true, Next: lf}, byteset.Of('\r')), origin))
+			}
+		case chopped && s.Kind == Accept:
 			within, after = l.reading(State{Kind: Read, Next: l.Start}, newline), State{Kind: dead}
 		case s.Kind == Accept:
 			within, after = State{Kind: dead}, choice(l.Start, l.Start)
@@ -52,6 +62,16 @@ func EachLine(t *Transducer, chopped bool) *Transducer {
 	l.keep(live)
 	return l.Transducer
 }
+
+func (t *Transducer) writesLastNewline(s State) bool {
+	return s.Kind == Text && t.States[s.Next].Kind == Accept && t.textOf(s) == "\n"
+}
+
+func (t *Transducer) writesInnerLineEnd(s State) bool {
+	return s.Kind == Text && strings.ContainsAny(t.textOf(s), "\r\n") && !t.writesLastNewline(s)
+}
+
+func (t *Transducer) textOf(s State) string { return t.Pool[t.Texts[s.Arg].From:t.Texts[s.Arg].To] }
 
 type lineLoop struct {
 	*Transducer
