@@ -3,11 +3,13 @@ package amd64
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen/native"
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/sst/search"
 )
@@ -23,18 +25,24 @@ var (
 	r15       = register(x86.REG_R15)
 )
 
-type finder struct{ assembler }
+type finder struct {
+	assembler
+	marked bool // an earlier pass has written the places
+}
 
 // CompileFinder translates a search's prefilter, and the first test of its candidates.
 // See Note [The contract with a finder] in package native.
 func CompileFinder(p *search.Plan, set config.InstructionSet) (*native.Finder, error) {
-	f := &finder{newAssembler(set)}
+	f := &finder{assembler: newAssembler(set)}
 	defer f.release()
 	mark := f.enter()
 	for _, s := range p.Prefilter.Shuffles {
-		if set == config.AVX512 {
+		switch {
+		case set == config.AVX512:
 			f.permute(s)
-		} else {
+		case s.Buckets == 1:
+			f.compare(s)
+		default:
 			f.shuffle(s)
 		}
 	}
@@ -47,6 +55,9 @@ func CompileFinder(p *search.Plan, set config.InstructionSet) (*native.Finder, e
 	}
 	for _, h := range p.Prefilter.Hashes {
 		f.hash(h)
+	}
+	if !f.marked {
+		f.pass(32, func() { f.op(x86.AXORL, passed, passed) })
 	}
 	if f.vector {
 		f.op(x86.AVZEROUPPER)
@@ -70,11 +81,18 @@ func (f *finder) enter() label {
 func (f *finder) pass(width int, body func()) {
 	f.op(x86.AMOVQ, frame.at(native.FinderText), in)
 	f.op(x86.AMOVQ, frame.at(native.FinderPlaces), places)
+	write := map[int]obj.As{32: x86.AMOVL, 64: x86.AMOVQ}[width]
+	if f.marked {
+		write = map[int]obj.As{32: x86.AORL, 64: x86.AORQ}[width]
+	}
+	f.marked = true
 	top := f.here()
-	body()
-	f.op(map[int]obj.As{32: x86.AORL, 64: x86.AORQ}[width], passed, places.at(0))
-	f.op(x86.AADDQ, imm(width), in)
-	f.op(x86.AADDQ, imm(width/8), places)
+	for done := 0; done < 64; done += width {
+		body()
+		f.op(write, passed, places.at(done/8))
+		f.op(x86.AADDQ, imm(width), in)
+	}
+	f.op(x86.AADDQ, imm(8), places)
 	f.op(x86.ACMPQ, places, placesEnd)
 	f.jump(x86.AJCS, top)
 }
@@ -107,29 +125,76 @@ func (f *finder) permute(s *search.Shuffle) {
 	})
 }
 
+// compare tests the probes of a single bucket.
+func (f *finder) compare(s *search.Shuffle) {
+	v, member, all := ymm(0), ymm(1), ymm(2)
+	f.pass(vectorSize, func() {
+		f.op(x86.AVPCMPEQB, all, all, all)
+		for _, distance := range s.Probes {
+			var set byteset.Set
+			for b, allowed := range s.Allowed[distance] {
+				if allowed != 0 {
+					set = set.Or(byteset.Of(byte(b)))
+				}
+			}
+			f.op(x86.AVMOVDQU, in.at(distance), v)
+			if f.classify(set, v, member) {
+				f.op(x86.AVPANDN, all, member, all)
+			} else {
+				f.op(x86.AVPAND, all, member, all)
+			}
+		}
+		f.op(x86.AVPMOVMSKB, all, passed)
+	})
+}
+
 // shuffle looks up the two halves of each byte apart, so a bucket that allows "a" and "R" also allows "b" and "Q".
 func (f *finder) shuffle(s *search.Shuffle) {
-	v, half, buckets, lowBits := ymm(0), ymm(1), ymm(2), ymm(3)
-	f.op(x86.AVMOVDQU, f.repeated(15), lowBits)
-	f.pass(vectorSize, func() {
-		for i, distance := range s.Probes {
-			var highs, lows [laneSize]byte
-			for b, allowed := range s.Allowed[distance] {
-				highs[b>>4] |= allowed
-				lows[b&15] |= allowed
+	const firstFree, vectors = 5, 16
+	v, half, buckets, lowBits, spare, free := ymm(0), ymm(1), ymm(2), ymm(3), ymm(4), firstFree
+	// lookUp keeps its table in a register while there are any.
+	lookUp := func(table [laneSize]byte, index operand) func() {
+		both, held := f.constant(append(table[:], table[:]...)), spare
+		if free < vectors {
+			held, free = ymm(free), free+1
+			f.op(x86.AVMOVDQU, both, held)
+		}
+		return func() {
+			if held == spare {
+				f.op(x86.AVMOVDQU, both, held)
 			}
+			f.op(x86.AVPSHUFB, index, held, index)
+		}
+	}
+	var probes []func()
+	for i, distance := range s.Probes {
+		var highs, lows [laneSize]byte
+		for b, allowed := range s.Allowed[distance] {
+			highs[b>>4] |= allowed
+			lows[b&15] |= allowed
+		}
+		lookUpHigh, lookUpLow := lookUp(highs, half), lookUp(lows, v)
+		probes = append(probes, func() {
 			f.op(x86.AVMOVDQU, in.at(distance), v)
 			f.op(x86.AVPSRLW, imm(4), v, half)
 			f.op(x86.AVPAND, lowBits, half, half)
-			f.op(x86.AVPAND, lowBits, v, v)
-			f.lookUp(highs, half, half)
-			f.lookUp(lows, v, v)
+			if slices.Max(highs[laneSize/2:]) != 0 { // otherwise the shuffle rightly gives zero beyond ASCII
+				f.op(x86.AVPAND, lowBits, v, v)
+			}
+			lookUpHigh()
+			lookUpLow()
 			if i == 0 {
 				f.op(x86.AVPAND, half, v, buckets)
 			} else {
 				f.op(x86.AVPAND, half, v, v)
 				f.op(x86.AVPAND, v, buckets, buckets)
 			}
+		})
+	}
+	f.op(x86.AVMOVDQU, f.repeated(15), lowBits)
+	f.pass(vectorSize, func() {
+		for _, probe := range probes {
+			probe()
 		}
 		f.op(x86.AVPADDUSB, f.repeated(0x7f), buckets, buckets) // sets the top bit unless it is zero
 		f.op(x86.AVPMOVMSKB, buckets, passed)
@@ -223,21 +288,32 @@ func (f *finder) hash(h *search.Hash) {
 	f.op(x86.AMOVQ, imm(int64(h.Mask)), gramMask)
 	f.table(h.Table)
 	f.pass(32, func() {
-		f.op(x86.AXORL, passed, passed)
 		for place := 0; place < 32; place += h.Stride {
-			f.op(x86.AMOVQ, in.at(place+h.Stride), ax)
-			f.op(x86.AANDQ, gramMask, ax)
-			f.op(x86.AIMULQ, multiplier, ax)
-			f.op(x86.AMOVQ, ax, cx)
-			f.op(x86.AIMULQ, multiplier, cx)
-			f.op(x86.ASHRQ, imm(int(h.Shift)), ax)
-			f.op(x86.ASHRQ, imm(int(h.Shift)), cx)
-			f.op(x86.AMOVBLZX, entries.at(0).plus(ax, 1), ax)
-			f.op(x86.AANDB, entries.at(0).plus(cx, 1), ax)
-			f.op(x86.ASHLL, imm(place), ax)
-			f.op(x86.AORL, ax, passed)
+			f.mix(in.at(place+h.Stride), gramMask, multiplier, int(h.Shift))
+			found := ax
+			if place == 0 {
+				found = passed
+			}
+			f.op(x86.AANDL, imm(1<<search.LineBits-1), cx)
+			f.op(x86.AXORL, ax, cx)
+			f.op(x86.AMOVBLZX, entries.at(0).plus(ax, 1), found)
+			f.op(x86.AANDB, entries.at(0).plus(cx, 1), found)
+			if place > 0 {
+				f.op(x86.ASHLL, imm(place), found)
+				f.op(x86.AORL, found, passed)
+			}
 		}
 	})
+}
+
+// mix hashes a gram. It leaves the first index in ax, and in cx the same with more bits below it.
+func (f *finder) mix(gram, mask, multiplier operand, shift int) {
+	f.op(x86.AMOVQ, gram, cx)
+	f.op(x86.AANDQ, mask, cx)
+	f.op(x86.AIMULQ, multiplier, cx)
+	f.op(x86.ASHRQ, imm(shift-search.LineBits), cx)
+	f.op(x86.AMOVL, cx, ax)
+	f.op(x86.ASHRL, imm(search.LineBits), ax)
 }
 
 // testCandidates steps the forward automaton from each marked place, until it finds one that does not die.
@@ -248,12 +324,15 @@ func (f *finder) testCandidates(classOf []byte) {
 	f.op(x86.AMOVQ, frame.at(native.FinderTextEnd), inEnd)
 	f.op(x86.AMOVQ, frame.at(native.FinderPlaces), places)
 	f.op(x86.AMOVQ, frame.at(native.FinderEntries), entries)
-	f.op(x86.AMOVQ, places.at(0), passed)
-	f.jump(obj.AJMP, nextBit)
+	// A word of places stands for 8 times its size in text, so the address of one gives that of the other.
+	f.op(x86.AIMUL3Q, imm(-8), places, cx)
+	f.op(x86.AADDQ, cx, text)
+	f.op(x86.ASUBQ, imm(8), places)
 
 	f.bind(nextWord)
-	f.op(x86.AADDQ, imm(64), text)
 	f.op(x86.AADDQ, imm(8), places)
+	f.op(x86.ACMPQ, places.at(0), imm(0))
+	f.jump(x86.AJEQ, nextWord)
 	f.op(x86.ACMPQ, places, placesEnd)
 	f.jump(x86.AJCC, done)
 	f.op(x86.AMOVQ, places.at(0), passed)
@@ -268,7 +347,9 @@ func (f *finder) testCandidates(classOf []byte) {
 	f.op(x86.ALEAQ, passed.at(-1), cx)
 	f.op(x86.AANDQ, cx, passed)
 	f.op(x86.AADDQ, text, candidate)
+	f.op(x86.ALEAQ, candidate.at(0).plus(places, 8), candidate)
 	f.op(x86.AMOVQ, candidate, in)
+	f.op(x86.AINCQ, frame.at(native.FinderTested))
 	f.op(x86.AMOVQ, frame.at(native.FinderStart), row)
 	f.op(x86.ALEAQ, candidate.at(native.FinderSteps), limit)
 	f.op(x86.ACMPQ, limit, inEnd)
@@ -293,6 +374,7 @@ func (f *finder) testCandidates(classOf []byte) {
 
 	f.bind(survives)
 	f.op(x86.AMOVQ, passed, places.at(0))
+	f.op(x86.ALEAQ, text.at(0).plus(places, 8), text)
 	f.op(x86.AMOVQ, text, frame.at(native.FinderText))
 	f.op(x86.AMOVQ, candidate, frame.at(native.FinderCandidate))
 	f.op(x86.AMOVQ, in, frame.at(native.FinderReached))

@@ -4,8 +4,10 @@ package native
 //
 // A finder is the machine code of a search. Both its entries are called with the address of a FinderFrame.
 //
-// Mark runs the prefilter. It sets a bit in the words from Places to PlacesEnd for each byte from Text on that
+// Mark runs the prefilter. It fills the words from Places to PlacesEnd, with a bit for each byte from Text on that
 // may come before a cut. It reads up to 16 bytes past the last of these.
+//
+// The word at PlacesEnd must not be zero.
 //
 // Test clears those bits one by one, and steps the forward automaton from each. It returns when Places has reached
 // PlacesEnd, or at a walk that has not died: the next entry is unbuilt or is a stop, the text has ended, or
@@ -20,7 +22,7 @@ type Finder struct {
 // FinderSteps bounds the work for a candidate, and so keeps Test linear.
 const FinderSteps = 64
 
-// FinderFrame is the memory through which a finder and its caller talk. All fields but Start and Row are addresses.
+// FinderFrame is the memory through which a finder and its caller talk. All fields but Start, Row and Tested are addresses.
 type FinderFrame struct {
 	Data              uintptr
 	Text, TextEnd     uintptr // Test moves Text along with Places
@@ -29,6 +31,7 @@ type FinderFrame struct {
 	Start             uintptr // the row that walks start in
 
 	Candidate, Reached, Row uintptr // of the walk that has not died
+	Tested                  uintptr // how many candidates
 }
 
 // The offsets in a FinderFrame.
@@ -44,4 +47,5 @@ const (
 	FinderCandidate
 	FinderReached
 	FinderRow
+	FinderTested
 )

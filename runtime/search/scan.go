@@ -76,8 +76,8 @@ func (s *scan) find(f *finder, text []byte, floor int, context search.Context, e
 // mark sets bit i of places if the byte at floor+i may come before a cut.
 func (s *scan) mark(count int) {
 	words, text := (count+63)/64, s.text[s.floor:cap(s.text)]
-	s.places = slices.Grow(s.places[:0], words)[:words]
-	clear(s.places)
+	s.places = slices.Grow(s.places[:0], words+1)[:words]
+	s.places[:words+1][words] = 1 // ends the native loop over empty words
 	if s.code != nil {
 		places := pages.Address(s.places)
 		s.frame = native.FinderFrame{
@@ -86,6 +86,7 @@ func (s *scan) mark(count int) {
 		}
 		pages.Call(s.code, s.finder.mark, &s.frame)
 	} else {
+		clear(s.places)
 		for _, pairs := range s.Prefilter.Pairs {
 			pairs.Mark(s.places, text)
 		}
@@ -94,9 +95,6 @@ func (s *scan) mark(count int) {
 		}
 	}
 	s.places[words-1] &= ^uint64(0) >> (-count & 63)
-	for _, word := range s.places {
-		s.candidates += bits.OnesCount64(word)
-	}
 	// The prefilter cannot judge a window that the text has not finished.
 	for i := max(count-s.Prefilter.Span, 0); i < count && !s.ending; i++ {
 		s.places[i/64] |= 1 << (i % 64)
@@ -114,6 +112,7 @@ func (s *scan) testInNativeCode() {
 			continue
 		}
 		runtime.KeepAlive(walk.Table)
+		s.candidates = int(f.Tested)
 		return
 	}
 }
@@ -123,6 +122,7 @@ func (s *scan) testInGo() {
 		for ; word != 0; word &= word - 1 {
 			before := s.floor + i*64 + bits.TrailingZeros64(word)
 			s.finish(s.Forward.Start(search.BeforeCuts), before+1, before)
+			s.candidates++
 		}
 	}
 }

@@ -3,7 +3,9 @@ package search
 import (
 	"math"
 	"sync/atomic"
+	"unicode"
 
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -26,47 +28,74 @@ const (
 // Backtracker finds the winning way of a match. It is safe for concurrent use.
 type Backtracker struct {
 	*Network
-	// A byte has one of 64 bits, by its class. Each state has those of the bytes that a way from it can read next,
-	// or zero until a way has come there.
-	bits   [256]uint64
-	firsts []atomic.Uint64
+	bits  [256]uint64            // a byte has one of 64, by its class
+	hints []atomic.Pointer[hint] // by state, once a way has come there
 }
+
+// hint says what can follow a state.
+type hint struct {
+	first uint64 // the bits of the bytes that can be read next
+
+	// Most bytes leave no choice. One that has none of the others' bits can only be taken by the widest read
+	// that no action comes before.
+	others uint64
+	reads  *byteset.Set
+	next   fst.ID
+	width  int16
+	echo   bool
+
+	leap atomic.Int32 // the state after leapLength such bytes, if all on the way are alike; else noLeap; zero until known
+}
+
+// leapLength spares most of the loads in a count such as {64}, each of which would wait for the one before.
+const (
+	leapLength = 8
+	noLeap     = -1
+)
+
+func (h *hint) takes(b byte, bit uint64) bool { return h.others&bit == 0 && h.reads.Has(b) }
 
 const anyByte = math.MaxUint64
 
 // NewBacktracker returns the backtracker for a search.
 func NewBacktracker(n *Network) *Backtracker {
-	b := &Backtracker{Network: n, firsts: make([]atomic.Uint64, len(n.States))}
+	b := &Backtracker{Network: n, hints: make([]atomic.Pointer[hint], len(n.States))}
 	for c, class := range n.Classes.Of {
 		b.bits[c] = 1 << (class % 64)
 	}
 	return b
 }
 
-func (b *Backtracker) first(id fst.ID) uint64 {
-	if known := b.firsts[id].Load(); known != 0 {
-		return known
-	}
-	return b.findFirst(id, 0)
-}
+func (b *Backtracker) first(id fst.ID) uint64 { return b.hintAt(id, 0).first }
 
-func (b *Backtracker) findFirst(id fst.ID, nesting int) uint64 {
+func (b *Backtracker) hintAt(id fst.ID, nesting int) *hint {
+	if h := b.hints[id].Load(); h != nil {
+		return h
+	}
 	const deepest = 300
-	bits, s := b.firsts[id].Load(), b.States[id]
+	h, s := &hint{first: anyByte, others: anyByte, width: -1}, b.States[id]
 	switch {
-	case bits != 0:
-		return bits
 	case nesting > deepest || b.endsMatch(id):
-		bits = anyByte
 	case s.Kind == fst.Read:
+		ascii := b.Sets[s.Arg].And(byteset.Between(0, unicode.MaxASCII))
+		h = &hint{reads: &b.Sets[s.Arg], next: s.Next, width: int16(ascii.Len()), echo: s.Echo}
 		for class := range b.Classes.In(b.Sets[s.Arg]) {
-			bits |= 1 << (class % 64)
+			h.first |= 1 << (class % 64)
+		}
+	case s.Kind == fst.Choice && s.Alt() != s.Next:
+		wider, other := b.hintAt(s.Next, nesting+1), b.hintAt(s.Alt(), nesting+1)
+		if wider.width < other.width {
+			wider, other = other, wider
+		}
+		h = &hint{
+			first: wider.first | other.first, others: wider.others | other.first,
+			reads: wider.reads, next: wider.next, width: wider.width, echo: wider.echo,
 		}
 	default:
-		b.successors(id, func(to fst.ID) { bits |= b.findFirst(to, nesting+1) })
+		h.first = b.hintAt(s.Next, nesting+1).first
 	}
-	b.firsts[id].Store(bits)
-	return bits
+	b.hints[id].Store(h)
+	return h
 }
 
 // Match is the winning way through an alternative, and the scratch memory for finding it.
@@ -115,6 +144,9 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 	m.trail, m.untried = m.trail[:0], m.untried[:0]
 	states, sets, copying := b.States, b.Sets, false
 	for ; m.Budget > 0; m.Budget-- {
+		from := at
+		id, at = b.run(id, text, at, copying)
+		m.Budget -= at - from
 		s := &states[id]
 		switch {
 		case s.Kind == fst.Read && at < len(text) && sets[s.Arg].Has(text[at]):
@@ -159,6 +191,46 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 		copying = r.trailed > 0 && b.copies(m.trail[r.trailed-1])
 	}
 	return false, false
+}
+
+// run reads on for as long as there is nothing to choose or to record.
+func (b *Backtracker) run(id fst.ID, text []byte, at int, copying bool) (fst.ID, int) {
+	for alike := 0; uint(at) < uint(len(text)); {
+		h := b.hints[id].Load()
+		if h == nil {
+			h = b.hintAt(id, 0)
+		}
+		if h.echo != copying || !h.takes(text[at], b.bits[text[at]]) {
+			break
+		}
+		id, at, alike = h.next, at+1, alike-1
+		if alike > 0 || h.leap.Load() == noLeap || !b.canLeap(h) {
+			continue
+		}
+		for alike = 1; alike < leapLength && at+alike <= len(text) && h.takes(text[at+alike-1], b.bits[text[at+alike-1]]); {
+			alike++
+		}
+		if alike == leapLength {
+			id, at, alike = fst.ID(h.leap.Load()), at+leapLength-1, 0
+		}
+	}
+	return id, at
+}
+
+func (b *Backtracker) canLeap(h *hint) bool {
+	if known := h.leap.Load(); known != 0 {
+		return known != noLeap
+	}
+	to := h.next
+	for i := 1; i < leapLength && to != noLeap; i++ {
+		next := b.hintAt(to, 0)
+		to = next.next
+		if next.reads != h.reads || next.others != h.others || next.echo != h.echo {
+			to = noLeap
+		}
+	}
+	h.leap.Store(int32(to))
+	return to != noLeap
 }
 
 func (b *Backtracker) copies(p passage) bool {

@@ -114,6 +114,18 @@ func (s *sorter) sort(windows []window) [][]bucket {
 		}
 		buckets = fewer
 	}
+	if count == 1 && s.byHalves {
+		// One bucket needs no tables, only a comparison for each probe.
+		exact := sorter{s.symbols, pass{}, map[[2]*symbol]*symbol{}}
+		all := bucket{allowed: buckets[0].rows[0]}
+		for r := range seen {
+			all = exact.estimate(&all, &bucket{allowed: r})
+		}
+		const saved = 0.2
+		if (all.chance-chanceOfAny(buckets))*costOfCandidate < saved {
+			buckets = []bucket{all}
+		}
+	}
 	return slices.Collect(slices.Chunk(buckets, bucketsPerPass))
 }
 

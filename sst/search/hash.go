@@ -26,6 +26,9 @@ var samplings = [...]Sampling{{8, 8}, {5, 8}, {8, 4}, {5, 4}, {6, 2}, {4, 2}, {4
 // Multiplier is odd, and mixes every bit of a gram into the top bits.
 const Multiplier = 0x9e3779b97f4a7c15
 
+// LineBits is how many bits the two indexes of a gram differ in. They share a cache line, as most time goes to fetching it.
+const LineBits = 6
+
 // mostGrams keeps classes from filling the table: it admits one wide class among the bytes of a gram.
 const mostGrams = 96
 
@@ -84,7 +87,8 @@ func appendGrams(grams []uint64, rest uint64, symbols []*symbol) []uint64 {
 
 func (h *Hash) indexes(gram uint64) (first, second uint64) {
 	mixed := gram * Multiplier
-	return mixed >> (h.Shift & 63), mixed * Multiplier >> (h.Shift & 63)
+	first = mixed >> (h.Shift & 63)
+	return first, first ^ mixed>>((h.Shift-LineBits)&63)&(1<<LineBits-1)
 }
 
 // Mark sets a bit for each place in the text that passes. The text must reach 16 bytes past the last place.

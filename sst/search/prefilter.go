@@ -43,9 +43,9 @@ func costsOn(set config.InstructionSet) costs {
 	pairs := func(cost float64) pass { return pass{cost: cost, load: 1000, most: 2, inPairs: true} }
 	return [...]costs{
 		0:             {[]pass{pairs(2.5)}, 3.5},
-		config.Scalar: {[]pass{pairs(2)}, 2},
-		config.AVX2:   {[]pass{pairs(1), {cost: 0.4, load: 16, most: 2, byHalves: true}}, 2},
-		config.AVX512: {[]pass{pairs(1), {cost: 0.13, load: 32, most: 7}}, 2},
+		config.Scalar: {[]pass{pairs(2)}, 2.5},
+		config.AVX2:   {[]pass{pairs(1), {cost: 0.35, load: 16, most: 2, byHalves: true}, {cost: 0.15, load: 1, most: 1, byHalves: true}}, 2.5},
+		config.AVX512: {[]pass{pairs(1), {cost: 0.13, load: 32, most: 7}}, 2.5},
 	}[set]
 }
 

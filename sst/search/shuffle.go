@@ -14,12 +14,13 @@ type Shuffle struct {
 	Probes []int
 	// Allowed holds, for each distance and byte, a bit for each bucket that allows it.
 	Allowed [probed + 1][256]byte
+	Buckets int
 }
 
 // newShuffle adds probes, the most telling first, while they are likely to save more than they cost.
 func newShuffle(buckets []bucket) *Shuffle {
-	const worthwhile = 1e-4
-	s, passing := new(Shuffle), slices.Repeat([]float64{1}, len(buckets))
+	const worthwhile = 3e-4
+	s, passing := &Shuffle{Buckets: len(buckets)}, slices.Repeat([]float64{1}, len(buckets))
 	for rate := math.Inf(1); ; {
 		best, least := -1, rate-worthwhile
 		for d := range s.Allowed {
