@@ -80,10 +80,9 @@ func (s *scan) mark(count int) {
 	s.places[:words+1][words] = 1 // ends the native loop over empty words
 	if s.code != nil {
 		places := pages.Address(s.places)
-		s.frame = native.FinderFrame{
-			Data: s.code.Data, Text: pages.Address(text), TextEnd: pages.Address(text) + uintptr(count+1),
-			Places: places, PlacesEnd: places + 8*uintptr(words),
-		}
+		f := &s.frame
+		f.Data, f.Text, f.TextEnd = s.code.Data, pages.Address(text), pages.Address(text)+uintptr(count+1)
+		f.Places, f.PlacesEnd, f.Tested = places, places+8*uintptr(words), 0
 		pages.Call(s.code, s.finder.mark, &s.frame)
 	} else {
 		clear(s.places)
@@ -102,19 +101,20 @@ func (s *scan) mark(count int) {
 }
 
 func (s *scan) testInNativeCode() {
-	for f, window := &s.frame, pages.Address(s.text); ; {
+	f, window := &s.frame, pages.Address(s.text)
+	for f.Places < f.PlacesEnd {
 		walk := s.Forward.Start(search.BeforeCuts)
 		f.Entries, f.Columns, f.Start = pages.Address(walk.Table.Entries), pages.Address(walk.Table.Columns), uintptr(walk.At)
 		pages.Call(s.code, s.test, f)
-		walk.At = search.Entry(f.Row)
-		if f.Places < f.PlacesEnd {
-			s.finish(walk, int(f.Candidate-window)+1, int(f.Reached-window))
-			continue
-		}
 		runtime.KeepAlive(walk.Table)
-		s.candidates = int(f.Tested)
-		return
+		survivors := f.Survivors[:(f.SurvivorsEnd-pages.Address(f.Survivors[:]))/native.WalkSize]
+		slices.SortFunc(survivors, func(a, b native.Walk) int { return cmp.Compare(a.At-uintptr(a.Steps), b.At-uintptr(b.Steps)) })
+		for _, w := range survivors {
+			walk.At = w.Row
+			s.finish(walk, int(w.At-window)-int(w.Steps)+1, int(w.At-window))
+		}
 	}
+	s.candidates = int(f.Tested)
 }
 
 func (s *scan) testInGo() {

@@ -18,8 +18,8 @@ type Prefilter struct {
 	Cost     float64 // and at the cycles, with those for the candidates
 }
 
-// costOfCandidate is in cycles, as the costs below are. Most of it is two mispredicted branches.
-const costOfCandidate = 50
+// costOfCandidate is in cycles, as the costs below are. Much of it is a mispredicted branch.
+const costOfCandidate = 70
 
 // pass describes a way to test eight buckets.
 type pass struct {
