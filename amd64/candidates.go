@@ -52,7 +52,7 @@ func (f *finder) listWalks(end operand) {
 	f.op(x86.AMOVQ, places, frame.at(native.FinderPlaces))
 }
 
-// testCandidates steps all the walks in rounds. Each round moves those that go on to the front of the list.
+// testCandidates steps all the walks in rounds, after each of which it moves the live ones to the front of the list.
 func (f *finder) testCandidates(classOf []byte) {
 	end, walk, kept, steps, columns, row, next := r12, bx, r15, passed, places, ax, cx
 	round, nextWalk, survives, done := f.newLabel(), f.newLabel(), f.newLabel(), f.newLabel()
@@ -77,6 +77,7 @@ func (f *finder) testCandidates(classOf []byte) {
 	step := f.here()
 	f.op(x86.AMOVQ, walk.at(native.WalkAt), in)
 	f.op(x86.AMOVL, walk.at(native.WalkRow), row)
+	f.op(x86.AADDQ, steps, in)
 	f.op(x86.ACMPQ, in, inEnd)
 	f.jump(x86.AJCC, survives)
 	f.op(x86.AMOVBLZX, in.at(0), next)
@@ -87,18 +88,27 @@ func (f *finder) testCandidates(classOf []byte) {
 	f.op(x86.AMOVL, entries.at(4).plus(next, 4), next)
 	f.op(x86.ATESTL, next, next)
 	f.jump(x86.AJEQ, survives)
-	f.op(x86.ALEAQ, kept.at(native.WalkSize), dx)
 	f.op(x86.ACMPL, next, imm(search.Dead))
 	f.jump(x86.AJLT, survives)
-	f.op(x86.ACMOVQEQ, kept, dx)
-	f.op(x86.AINCQ, in)
-	f.op(x86.AMOVQ, in, kept.at(native.WalkAt))
-	f.op(x86.AMOVL, next, kept.at(native.WalkRow))
-	f.op(x86.AMOVQ, dx, kept)
 	f.bind(nextWalk)
+	f.op(x86.AMOVL, next, walk.at(native.WalkRow))
 	f.op(x86.AADDQ, imm(native.WalkSize), walk)
 	f.op(x86.ACMPQ, walk, end)
 	f.jump(x86.AJCS, step)
+
+	// This is a loop of its own, as loads wait for any earlier store whose address is not yet known.
+	f.op(x86.AMOVQ, kept, walk)
+	move := f.here()
+	f.op(x86.AMOVQ, walk.at(native.WalkAt), in)
+	f.op(x86.AMOVL, walk.at(native.WalkRow), row)
+	f.op(x86.AMOVQ, in, kept.at(native.WalkAt))
+	f.op(x86.AMOVL, row, kept.at(native.WalkRow))
+	f.op(x86.ALEAQ, kept.at(native.WalkSize), dx)
+	f.op(x86.ACMPL, row, imm(search.Dead))
+	f.op(x86.ACMOVQNE, dx, kept)
+	f.op(x86.AADDQ, imm(native.WalkSize), walk)
+	f.op(x86.ACMPQ, walk, end)
+	f.jump(x86.AJCS, move)
 	f.op(x86.AMOVQ, kept, end)
 	f.op(x86.AINCQ, steps)
 	f.jump(obj.AJMP, round)
@@ -108,6 +118,7 @@ func (f *finder) testCandidates(classOf []byte) {
 	f.op(x86.AMOVL, row, survivors.at(native.WalkRow))
 	f.op(x86.AMOVL, steps, survivors.at(native.WalkSteps))
 	f.op(x86.AADDQ, imm(native.WalkSize), survivors)
+	f.op(x86.AMOVL, imm(search.Dead), next)
 	f.jump(obj.AJMP, nextWalk)
 
 	f.bind(done)

@@ -42,7 +42,7 @@ type FinderFrame struct {
 	Walks, Survivors [MostWalks]Walk
 }
 
-// Walk is about to read the byte at an address, in a row of the automaton.
+// Walk is in a row of the automaton. At is the address of its candidate, or for a survivor that of its next byte.
 type Walk struct {
 	At         uintptr
 	Row, Steps int32

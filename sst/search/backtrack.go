@@ -34,7 +34,8 @@ type Backtracker struct {
 
 // hint says what can follow a state.
 type hint struct {
-	first uint64 // the bits of the bytes that can be read next
+	// The bits of the bytes that can be read next, and at a choice those for each of its ways.
+	first, preferred, other uint64
 
 	// Most bytes leave no choice. One that has none of the others' bits can only be taken by the widest read
 	// that no action comes before.
@@ -66,14 +67,12 @@ func NewBacktracker(n *Network) *Backtracker {
 	return b
 }
 
-func (b *Backtracker) first(id fst.ID) uint64 { return b.hintAt(id, 0).first }
-
 func (b *Backtracker) hintAt(id fst.ID, nesting int) *hint {
 	if h := b.hints[id].Load(); h != nil {
 		return h
 	}
 	const deepest = 300
-	h, s := &hint{first: anyByte, others: anyByte, width: -1}, b.States[id]
+	h, s := &hint{first: anyByte, preferred: anyByte, other: anyByte, others: anyByte, width: -1}, b.States[id]
 	switch {
 	case nesting > deepest || b.endsMatch(id):
 	case s.Kind == fst.Read:
@@ -83,13 +82,15 @@ func (b *Backtracker) hintAt(id fst.ID, nesting int) *hint {
 			h.first |= 1 << (class % 64)
 		}
 	case s.Kind == fst.Choice && s.Alt() != s.Next:
-		wider, other := b.hintAt(s.Next, nesting+1), b.hintAt(s.Alt(), nesting+1)
+		preferred, alt := b.hintAt(s.Next, nesting+1), b.hintAt(s.Alt(), nesting+1)
+		wider, other := preferred, alt
 		if wider.width < other.width {
 			wider, other = other, wider
 		}
 		h = &hint{
-			first: wider.first | other.first, others: wider.others | other.first,
-			reads: wider.reads, next: wider.next, width: wider.width, echo: wider.echo,
+			first: wider.first | other.first, preferred: preferred.first, other: alt.first,
+			others: wider.others | other.first,
+			reads:  wider.reads, next: wider.next, width: wider.width, echo: wider.echo,
 		}
 	default:
 		h.first = b.hintAt(s.Next, nesting+1).first
@@ -144,9 +145,19 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 	m.trail, m.untried = m.trail[:0], m.untried[:0]
 	states, sets, copying := b.States, b.Sets, false
 	for ; m.Budget > 0; m.Budget-- {
-		from := at
-		id, at = b.run(id, text, at, copying)
-		m.Budget -= at - from
+		h, bit := b.hints[id].Load(), uint64(anyByte)
+		if h == nil {
+			h = b.hintAt(id, 0)
+		}
+		if at < len(text) {
+			bit = b.bits[text[at]]
+			if h.echo == copying && h.takes(text[at], bit) {
+				from := at
+				id, at = b.run(h, text, at)
+				m.Budget -= at - from
+				continue
+			}
+		}
 		s := &states[id]
 		switch {
 		case s.Kind == fst.Read && at < len(text) && sets[s.Arg].Has(text[at]):
@@ -156,14 +167,10 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 			id, at = s.Next, at+1
 			continue
 		case s.Kind == fst.Choice && s.Alt() != s.Next:
-			bit := uint64(anyByte)
-			if at < len(text) {
-				bit = b.bits[text[at]]
-			}
 			id = s.Next
 			switch {
-			case b.first(s.Alt())&bit == 0:
-			case b.first(id)&bit == 0:
+			case h.other&bit == 0:
+			case h.preferred&bit == 0:
 				id = s.Alt()
 			case len(m.untried) == mostKept:
 				return false, false
@@ -193,28 +200,26 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 	return false, false
 }
 
-// run reads on for as long as there is nothing to choose or to record.
-func (b *Backtracker) run(id fst.ID, text []byte, at int, copying bool) (fst.ID, int) {
-	for alike := 0; uint(at) < uint(len(text)); {
-		h := b.hints[id].Load()
-		if h == nil {
-			h = b.hintAt(id, 0)
+// run takes the byte at a place, and reads on for as long as there is nothing to choose or to record.
+func (b *Backtracker) run(h *hint, text []byte, at int) (fst.ID, int) {
+	for unlike := at; ; {
+		id, from := h.next, at
+		at++
+		if at > unlike && h.leap.Load() != noLeap && b.canLeap(h) {
+			end := min(from+leapLength, len(text))
+			for unlike = at; unlike < end && h.takes(text[unlike], b.bits[text[unlike]]); {
+				unlike++
+			}
+			if unlike == from+leapLength {
+				id, at = fst.ID(h.leap.Load()), unlike
+			}
 		}
-		if h.echo != copying || !h.takes(text[at], b.bits[text[at]]) {
-			break
+		next := b.hints[id].Load()
+		if next == nil || at == len(text) || next.echo != h.echo || !next.takes(text[at], b.bits[text[at]]) {
+			return id, at
 		}
-		id, at, alike = h.next, at+1, alike-1
-		if alike > 0 || h.leap.Load() == noLeap || !b.canLeap(h) {
-			continue
-		}
-		for alike = 1; alike < leapLength && at+alike <= len(text) && h.takes(text[at+alike-1], b.bits[text[at+alike-1]]); {
-			alike++
-		}
-		if alike == leapLength {
-			id, at, alike = fst.ID(h.leap.Load()), at+leapLength-1, 0
-		}
+		h = next
 	}
-	return id, at
 }
 
 func (b *Backtracker) canLeap(h *hint) bool {

@@ -60,8 +60,8 @@ func newHash(s Sampling, windows []window) *Hash {
 			grams[offset] = appendGrams(grams[offset], 0, w.symbols[offset:][:s.Gram])
 		}
 	}
-	// With 64 entries for each gram, about one place in a thousand passes by chance. Larger tables miss the cache.
-	size := min(max(bits.Len(uint(len(grams[0])))+6, 12), 19)
+	// With 128 entries for each gram, a few places in ten thousand pass by chance. Larger tables miss the cache.
+	size := min(max(bits.Len(uint(len(grams[0])))+7, 12), 18+s.Stride/8)
 	h.Shift, h.Table = uint(64-size), make([]byte, 1<<size)
 	for offset := range grams {
 		for _, gram := range grams[offset] {
