@@ -315,4 +315,3 @@ func (f *finder) mix(gram, mask, multiplier operand, shift int) {
 	f.op(x86.AMOVL, cx, ax)
 	f.op(x86.ASHRL, imm(search.LineBits), ax)
 }
-

@@ -127,3 +127,54 @@ func TestRandomSearchesWithActionsMatchTheReference(t *testing.T) {
 		requireSameSearch(t, config.Coverage|config.Hoist, compile, inputs, func(i int) string { return string(sample.Trials[i].Want.Output) })
 	})
 }
+
+func searchStats(t *testing.T, patterns []string, input string, tuning config.Tuning) *kleenex.Stats {
+	t.Helper()
+	var stats kleenex.Stats
+	var pairs []kleenex.Pair
+	for _, pattern := range patterns {
+		pairs = append(pairs, kleenex.Pair{Pattern: pattern, Template: "X"})
+	}
+	got, err := transformInPieces(kleenex.Replace(pairs, kleenex.WithStats(&stats), tuned(tuning)), []byte(input), 32<<10)
+	require.NoError(t, err)
+	require.True(t, regexp.MustCompile(strings.Join(patterns, "|")).ReplaceAllString(input, "X") == string(got), "%q", patterns)
+	return &stats
+}
+
+func TestASearchStepsOnlyOverMatches(t *testing.T) {
+	const line = "an ordinary line, in which every letter could start a match\n"
+	input := strings.Repeat(strings.Repeat(line, 50)+"to bob@example.org\n", 40)
+	stats := searchStats(t, []string{`[\w.]{1,64}@[\w.]{1,64}\.org`}, input, config.Tuning{AlwaysSearch: true})
+	require.EqualValues(t, 40, stats.Matches.Load())
+	require.Less(t, stats.Candidates.Load(), int64(100))
+	if hasNative {
+		require.EqualValues(t, 40*len("bob@example.org"), stats.InterpBytes.Load())
+	}
+}
+
+func TestASearchPlansAgainWhenItsGuessIsWrong(t *testing.T) {
+	patterns, input := []string{`QZJX[A-Z]*(?:the|an)`}, strings.Repeat("QZJX QZJXA QZJXB\n", 20_000)+"QZJXthe"
+	require.Greater(t, searchStats(t, patterns, input[:17*900], config.Tuning{AlwaysSearch: true}).Candidates.Load(), int64(2000))
+	require.Less(t, searchStats(t, patterns, input, config.Tuning{AlwaysSearch: true, Eager: true}).Candidates.Load(), int64(10_000))
+}
+
+// Each of these would take minutes if every candidate were followed to the end of the input.
+func TestInputsBuiltToBeSlowStayLinear(t *testing.T) {
+	const repeats = 300_000
+	for pattern, piece := range map[string]string{
+		`key[a-z]*!`: "key", `![a-z]*key`: "key", `\w+@\w+\.org`: "a", `(?:a|aa)+QZ`: "a", `QZ(?:a|aa|QZ)*;|QZ`: "QZaaaa",
+		`(?s)begin.*?end`: "begin", `\b[0-9a-f]{32}\b`: "0123456789abcdef0123456789abcde ",
+	} {
+		input := strings.Repeat(piece, repeats/len(piece))
+		want := input
+		if strings.HasSuffix(pattern, "|QZ") { // regexp takes quadratic time here
+			want = strings.ReplaceAll(input, "QZ", "X")
+		}
+		p := kleenex.Replace([]kleenex.Pair{{Pattern: pattern, Template: "X"}}, tuned(config.Tuning{AlwaysSearch: true}))
+		for _, size := range []int{100, repeats} {
+			got, err := transformInPieces(p, []byte(input), size)
+			require.NoError(t, err)
+			require.True(t, want == string(got), pattern)
+		}
+	}
+}

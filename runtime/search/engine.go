@@ -5,6 +5,7 @@ package search
 import (
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/kxrun/kx/amd64"
 	"github.com/kxrun/kx/internal/config"
@@ -24,7 +25,8 @@ type Engine struct {
 	memory      int                   // for the automata
 	all         []int32               // every alternative
 	finder      atomic.Pointer[finder]
-	scans       sync.Pool
+	replanner
+	scans sync.Pool
 }
 
 // finder is a plan, and its machine code if there is any.
@@ -51,7 +53,9 @@ func New(m *sst.Machine, c *config.Config, useNative bool, memory int) *Engine {
 	for alternative := range int32(network.Alternatives()) {
 		e.all = append(e.all, alternative)
 	}
+	began := time.Now()
 	e.finder.Store(e.newFinder(search.TextModel()))
+	e.waitLonger(time.Since(began))
 	return e
 }
 

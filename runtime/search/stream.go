@@ -152,6 +152,7 @@ func (e *Engine) find(text []byte, floor int, context search.Context, ending boo
 		s = new(scan)
 	}
 	s.find(e.finder.Load(), text, floor, context, ending)
+	e.review(s)
 	return s
 }
 

@@ -56,8 +56,9 @@ type Engine struct {
 // New chooses the fastest tier for a transducer, and compiles as much of it as the budget allows. The number is that of
 // core.Spec. So many engines share the limits that hold for a whole program.
 func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, sharers int) (*Engine, error) {
+	ordinary, searching := cacheShares(t, c, sharers)
 	e := &Engine{
-		Graph:  sst.NewGraph(sst.NewMachine(t, c.Tuning), c.Limits.Cache/sharers),
+		Graph:  sst.NewGraph(sst.NewMachine(t, c.Tuning), ordinary),
 		config: c, codeLimit: c.Limits.Code / sharers,
 		Spec: core.Spec{
 			Rule: t.Name, Number: number, Registers: len(t.Registers), FuncNames: t.Funcs, Labels: t.Labels,
@@ -75,7 +76,7 @@ func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, share
 		}
 		e.Spec.Funcs = append(e.Spec.Funcs, f)
 	}
-	err := e.choose(ctx, e.planSearch(sharers))
+	err := e.choose(ctx, e.planSearch(searching, sharers))
 	if err == nil && e.Kind == config.Interp {
 		e.interpreter, err = interp.New(ctx, e.Graph, c.Tuning)
 	}

@@ -7,15 +7,15 @@ import (
 	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/sst"
+	"github.com/kxrun/kx/sst/fst"
 	plan "github.com/kxrun/kx/sst/search"
 )
 
 const (
-	// fewCandidates, for each byte, make the ordinary tiers unlikely to run. If the transducer is also large,
-	// its SST will not fit the budget, and only its first states are explored.
-	fewCandidates       = 0.02
-	largeTransducer     = 2000
-	searchCompileBudget = 1
+	// The SST of a large transducer will not fit the compile budget, so its search is not kept waiting for that.
+	largeTransducer = 2000
+	// fewCandidates, for each byte, make a search faster than the interpreter.
+	fewCandidates = 0.02
 	// cheapSearch is the cost, in cycles for each byte, below which a search is expected to beat any SST.
 	cheapSearch = 0.6
 	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
@@ -23,20 +23,28 @@ const (
 	incompleteAtBest = 1.5
 )
 
-// planSearch sets Search if the stage is one, and returns how many states are then worth exploring.
-func (e *Engine) planSearch(sharers int) (states int) {
-	c := e.config
-	states = DefaultCompileBudget/sharers + 1
-	if c.Engine == config.Simulate || e.Graph.Overfull() {
-		return states
+// cacheShares divides the memory for a stage's states between its ordinary graph and its search.
+func cacheShares(t *fst.Transducer, c *config.Config, sharers int) (ordinary, searching int) {
+	all := c.Limits.Cache / sharers
+	if t.Loop == nil || c.Engine == config.Simulate {
+		return all, 0
 	}
-	useNative := c.Engine != config.Interp && pages.ErrUnavailable == nil && !c.Tuning.RefusePages
-	e.Search = search.New(e.Graph.Machine, c, useNative, c.Limits.Cache/sharers)
-	if e.Search != nil && e.Search.Plan().Prefilter.Rate < fewCandidates && len(e.Graph.Machine.States) > largeTransducer {
-		return min(states, searchCompileBudget)
-	}
-	return states
+	return all / 3, all - all/3
 }
+
+// planSearch sets Search if the stage is one, and returns how many states are then worth exploring.
+func (e *Engine) planSearch(memory, sharers int) (states int) {
+	if c := e.config; memory > 0 && !e.Graph.Overfull() {
+		useNative := c.Engine != config.Interp && pages.ErrUnavailable == nil && !c.Tuning.RefusePages
+		e.Search = search.New(e.Graph.Machine, c, useNative, memory)
+	}
+	if e.Search != nil && e.isLarge() {
+		return 1
+	}
+	return DefaultCompileBudget/sharers + 1
+}
+
+func (e *Engine) isLarge() bool { return len(e.Graph.Machine.States) > largeTransducer }
 
 // startRace guesses which tier is the faster.
 func (e *Engine) startRace() {
@@ -45,7 +53,7 @@ func (e *Engine) startRace() {
 		e.race.ordinaryAtBest = completeAtBest
 	}
 	prefilter := e.Search.Plan().Prefilter
-	cheap := prefilter.Cost < cheapSearch || e.Kind != config.Native && prefilter.Rate < fewCandidates
+	cheap := prefilter.CostAt(prefilter.Rate) < cheapSearch || e.isLarge() || e.Kind != config.Native && prefilter.Rate < fewCandidates
 	e.race.favoursSearch.Store(cheap || e.Kind == config.Native && !e.Complete || e.config.Tuning.AlwaysSearch)
 }
 

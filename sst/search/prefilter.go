@@ -15,8 +15,11 @@ type Prefilter struct {
 	Hashes   []*Hash
 	Span     int     // the most bytes after a cut that any part looks at
 	Rate     float64 // a guess at the candidates for each byte
-	Cost     float64 // and at the cycles, with those for the candidates
+	reading  float64 // and at the cycles of the passes
 }
+
+// CostAt guesses the cycles for each byte, with so many candidates for each.
+func (p *Prefilter) CostAt(rate float64) float64 { return p.reading + rate*costOfCandidate }
 
 // costOfCandidate is in cycles, as the costs below are. Much of it is a mispredicted branch.
 const costOfCandidate = 70
@@ -78,7 +81,7 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 		}
 		return none
 	}
-	p, best := &Prefilter{Span: 1, Cost: math.Inf(1)}, [2]int{}
+	p, best, least := &Prefilter{Span: 1}, [2]int{}, math.Inf(1)
 	rest := &sorter{symbols: syms, unions: map[[2]*symbol]*symbol{}}
 	for first := range none + 1 {
 		for second := min(first+1, none); second <= none; second++ {
@@ -96,8 +99,8 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 				}
 			}
 			kind, passes := c.cheapest(load)
-			if cost+passes < p.Cost {
-				p.Cost, best, rest.pass = cost+passes, choice, kind
+			if cost+passes < least {
+				least, best, rest.pass = cost+passes, choice, kind
 			}
 		}
 	}
@@ -110,10 +113,11 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 	for k, s := range samplings {
 		if len(parts[k]) > 0 {
 			p.Hashes, p.Span = append(p.Hashes, newHash(s, parts[k])), max(p.Span, s.span())
+			p.reading += c.hash / float64(s.Stride)
 		}
 	}
 	for _, buckets := range rest.sort(parts[none]) {
-		p.Span = max(p.Span, probed)
+		p.Span, p.reading = max(p.Span, probed), p.reading+rest.cost
 		if rest.inPairs {
 			p.Pairs = append(p.Pairs, newPairs(buckets))
 		} else {
