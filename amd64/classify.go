@@ -138,3 +138,13 @@ func (a *assembler) translate(table *[256]byte, domain byteset.Set, v, result op
 		a.op(x86.AVPXOR, ymm(5), result, result)
 	}
 }
+
+// members leaves a bit for each byte of the vector at an address that is in the set.
+func (c *compiler) members(set byteset.Set, address, bits operand) {
+	c.op(x86.AVMOVDQU, address.at(0), ymm(0))
+	inverted := c.classify(set, ymm(0), ymm(1))
+	c.op(x86.AVPMOVMSKB, ymm(1), bits)
+	if inverted {
+		c.op(x86.ANOTL, bits)
+	}
+}

@@ -65,12 +65,7 @@ func (c *compiler) checkKept(s native.CheckKept) {
 // otherwise emits, out of line.
 func (c *compiler) passOver(set byteset.Set, end operand, otherwise func(done label)) {
 	top, done := c.here(), c.newLabel()
-	c.op(x86.AVMOVDQU, ax.at(0), ymm(0))
-	inverted := c.classify(set.Not(), ymm(0), ymm(1))
-	c.op(x86.AVPMOVMSKB, ymm(1), cx)
-	if inverted {
-		c.op(x86.ANOTL, cx)
-	}
+	c.members(set.Not(), ax, cx)
 	c.op(x86.ATZCNTL, cx, cx)
 	c.op(x86.AADDQ, cx, ax)
 	c.op(x86.ACMPQ, ax, end)

@@ -21,12 +21,7 @@ func (c *compiler) skim(s *codegen.Skim) {
 	c.op(x86.ACMPQ, spare, stop)
 	c.op(x86.ACMOVQCS, spare, stop)
 
-	c.op(x86.AVMOVDQU, ahead.at(0), ymm(0))
-	inverted := c.classify(s.Restart, ymm(0), ymm(1))
-	c.op(x86.AVPMOVMSKB, ymm(1), restart)
-	if inverted {
-		c.op(x86.ANOTL, restart)
-	}
+	c.members(s.Restart, ahead, restart)
 	c.op(x86.ABZHIL, stop, restart, restart)
 	c.op(x86.ALZCNTL, restart, restart)
 	c.op(x86.ANOTQ, restart)

@@ -5,6 +5,8 @@ import (
 	"unsafe"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/kxrun/kx/internal/core"
 )
 
 func TestOffsetsMatchTheFrame(t *testing.T) {
@@ -20,7 +22,7 @@ func TestOffsetsMatchTheFrame(t *testing.T) {
 			unsafe.Offsetof(f.Slots), unsafe.Offsetof(f.Buffers),
 		})
 	require.Equal(t, []uintptr{uintptr(FrameLogged), uintptr(FrameLog)}, []uintptr{unsafe.Offsetof(f.Logged), unsafe.Offsetof(f.Log)})
-	e := f.Log[0]
+	var e core.LogEntry
 	require.Equal(t, []uintptr{LogOp + 4, LogAt, LogFrom, LogTo, LogEntrySize},
 		[]uintptr{unsafe.Offsetof(e.A), unsafe.Offsetof(e.At), unsafe.Offsetof(e.From), unsafe.Offsetof(e.To), unsafe.Sizeof(e)})
 	var b Buffer

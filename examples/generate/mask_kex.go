@@ -1635,12 +1635,6 @@ type kxmask_lineCount struct {
 	floor, floorLineStart int64
 }
 
-// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
-func (w *kxmask_Window) LineAndColumn() (line, column int64) {
-	at := w.SpotAt(w.Cursor)
-	return at.Line, at.Column
-}
-
 // SpotAt returns the place of an index in the window. Its line and column are zero if lines are not counted.
 // The index must be the cursor, or a mark from which all input has been kept.
 func (w *kxmask_Window) SpotAt(index int) kxmask_Spot {
@@ -2041,10 +2035,11 @@ func (s *kxmask_Stage) record(op *kxmask_Op) bool {
 	tape := &s.Buffers[op.Dst]
 	var text []byte
 	a := uint64(op.A)
-	if op.Entry == kxmask_TapeText {
+	switch op.Entry {
+	case kxmask_TapeText:
 		text = s.Buffers[op.A].take()
 		a = uint64(len(text))
-	} else if op.Entry == kxmask_TapeNote {
+	case kxmask_TapeNote:
 		var spot [kxmask_spotSize]byte
 		at := s.takeNote()
 		for i, n := range [...]int64{at.Offset, at.Line, at.Column} {

@@ -16,12 +16,6 @@ type lineCount struct {
 	floor, floorLineStart int64
 }
 
-// LineAndColumn returns where the cursor is, from 1, or zeros if lines are not counted.
-func (w *Window) LineAndColumn() (line, column int64) {
-	at := w.SpotAt(w.Cursor)
-	return at.Line, at.Column
-}
-
 // SpotAt returns the place of an index in the window. Its line and column are zero if lines are not counted.
 // The index must be the cursor, or a mark from which all input has been kept.
 func (w *Window) SpotAt(index int) Spot {

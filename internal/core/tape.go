@@ -29,10 +29,11 @@ func (s *Stage) record(op *Op) bool {
 	tape := &s.Buffers[op.Dst]
 	var text []byte
 	a := uint64(op.A)
-	if op.Entry == TapeText {
+	switch op.Entry {
+	case TapeText:
 		text = s.Buffers[op.A].take()
 		a = uint64(len(text))
-	} else if op.Entry == TapeNote {
+	case TapeNote:
 		var spot [spotSize]byte
 		at := s.takeNote()
 		for i, n := range [...]int64{at.Offset, at.Line, at.Column} {
