@@ -9,6 +9,25 @@ import (
 	"github.com/kxrun/kx/internal/core"
 )
 
+func TestOffsetsMatchTheFinderFrame(t *testing.T) {
+	var f FinderFrame
+	if unsafe.Sizeof(f.Text) != 8 {
+		t.Skip("the code runs only where addresses have 64 bits")
+	}
+	w := f.Walks[0]
+	require.Equal(t,
+		[]uintptr{
+			FinderData, FinderText, FinderTextEnd, FinderPlaces, FinderPlacesEnd, FinderEntries, FinderColumns, FinderSurvivorsEnd,
+			FinderStart, FinderTested, FinderWalks, FinderSurvivors, WalkAt, WalkRow, WalkSteps, WalkSize,
+		},
+		[]uintptr{
+			unsafe.Offsetof(f.Data), unsafe.Offsetof(f.Text), unsafe.Offsetof(f.TextEnd), unsafe.Offsetof(f.Places),
+			unsafe.Offsetof(f.PlacesEnd), unsafe.Offsetof(f.Entries), unsafe.Offsetof(f.Columns), unsafe.Offsetof(f.SurvivorsEnd),
+			unsafe.Offsetof(f.Start), unsafe.Offsetof(f.Tested), unsafe.Offsetof(f.Walks), unsafe.Offsetof(f.Survivors),
+			unsafe.Offsetof(w.At), unsafe.Offsetof(w.Row), unsafe.Offsetof(w.Steps), unsafe.Sizeof(w),
+		})
+}
+
 func TestOffsetsMatchTheFrame(t *testing.T) {
 	var f Frame
 	if unsafe.Sizeof(f.In) != 8 {

@@ -36,7 +36,7 @@ func (r *replanner) waitLonger(planning time.Duration) {
 
 // review counts the false candidates of a scan.
 func (e *Engine) review(s *scan) {
-	text, needless, eager := s.text[s.floor:], s.candidates-4*len(s.runs), e.config.Tuning.Eager
+	text, needless, eager := s.text[s.floor:], s.candidates-4*len(s.stretches), e.config.Tuning.Eager
 	if needless <= len(text)/bytesPerCandidate || len(text) < leastSample && !eager {
 		return
 	}

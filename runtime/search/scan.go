@@ -18,14 +18,14 @@ import (
 // there. The SST then runs it from all those places at once, in one pass.
 
 const (
-	stepsPerByte = 16
-	stepsPerScan = 4096
-	stepsToBuild = 16 // a transition of an automaton
-	stepsPerRun  = 8  // keeps the list of runs small
+	stepsPerByte    = 16
+	stepsPerScan    = 4096
+	stepsToBuild    = 16 // a transition of an automaton
+	stepsPerStretch = 8  // keeps the list of stretches small
 )
 
-// run says that an alternative can start at each place from one to another, both included.
-type run struct {
+// stretch says that an alternative can start at each place from one to another, both included.
+type stretch struct {
 	from, to    int
 	alternative int32
 	certain     bool // it does match there
@@ -40,7 +40,7 @@ type scan struct {
 	ending  bool
 	budget  int
 
-	runs       []run // by their first place
+	stretches  []stretch // by their first place
 	candidates int
 	match      search.Match
 	tail
@@ -51,12 +51,12 @@ type scan struct {
 	contexts []search.Context // for every place, or empty until one is hard to find
 }
 
-// find lists the runs of all matches in the text, and where the matches may start that the text has not decided.
+// find lists the stretches of all matches in the text, and where the matches may start that the text has not decided.
 func (s *scan) find(f *finder, text []byte, floor int, context search.Context, ending bool) {
 	s.finder, s.text, s.floor, s.context, s.ending = f, text, floor, context, ending
 	s.budget = stepsPerScan + stepsPerByte*(len(text)-floor)
 	s.match.Budget = s.budget
-	s.runs, s.contexts, s.batches, s.candidates = s.runs[:0], s.contexts[:0], s.batches[:0], 0
+	s.stretches, s.contexts, s.batches, s.candidates = s.stretches[:0], s.contexts[:0], s.batches[:0], 0
 
 	s.finish(s.Forward.Start(search.AtCuts), floor, floor)
 	if count := len(text) - floor - 1; count > 0 {
@@ -67,8 +67,8 @@ func (s *scan) find(f *finder, text []byte, floor int, context search.Context, e
 			s.testInGo()
 		}
 	}
-	if len(s.runs) > 1 {
-		slices.SortFunc(s.runs, func(a, b run) int { return cmp.Compare(a.from, b.from) })
+	if len(s.stretches) > 1 {
+		slices.SortFunc(s.stretches, func(a, b stretch) int { return cmp.Compare(a.from, b.from) })
 	}
 	s.findTail()
 }
@@ -94,7 +94,7 @@ func (s *scan) mark(count int) {
 		}
 	}
 	s.places[words-1] &= ^uint64(0) >> (-count & 63)
-	// The prefilter cannot judge a window that the text has not finished.
+	// The prefilter cannot judge a cue that the text has not finished.
 	for i := max(count-s.Prefilter.Span, 0); i < count && !s.ending; i++ {
 		s.places[i/64] |= 1 << (i % 64)
 	}
@@ -167,7 +167,7 @@ func (s *scan) leaveOpen(state *search.State, candidate int, atEnd bool) {
 	}
 }
 
-// findStarts reads backwards from a cut, and adds a run wherever it reaches a gate.
+// findStarts reads backwards from a cut, and adds a stretch wherever it reaches a gate.
 func (s *scan) findStarts(cut int32, at int, certain bool) {
 	walk := s.Backward.Start(cut)
 	for walk.At != search.Dead {
@@ -175,7 +175,7 @@ func (s *scan) findStarts(cut int32, at int, certain bool) {
 			state := walk.State()
 			for _, start := range state.Starts {
 				if start.Contexts == nil || slices.Contains(start.Contexts, s.contextAt(at)) {
-					s.addRun(run{at, at, start.Alternative, certain})
+					s.addStretch(stretch{at, at, start.Alternative, certain})
 				}
 			}
 			if !state.Alive {
@@ -187,7 +187,7 @@ func (s *scan) findStarts(cut int32, at int, certain bool) {
 		}
 		if s.budget <= 0 {
 			for _, alternative := range s.Cuts[cut].Alternatives {
-				s.addRun(run{s.floor, at - 1, alternative, false})
+				s.addStretch(stretch{s.floor, at - 1, alternative, false})
 			}
 			break
 		}
@@ -198,18 +198,18 @@ func (s *scan) findStarts(cut int32, at int, certain bool) {
 	s.budget -= stepsToBuild * walk.Built
 }
 
-// addRun joins a run to one of the latest that it touches, if it can.
-func (s *scan) addRun(r run) {
+// addStretch joins a stretch to one of the latest that it touches, if it can.
+func (s *scan) addStretch(r stretch) {
 	const looked = 4
-	for i := len(s.runs) - 1; i >= max(len(s.runs)-looked, 0); i-- {
-		old := &s.runs[i]
+	for i := len(s.stretches) - 1; i >= max(len(s.stretches)-looked, 0); i-- {
+		old := &s.stretches[i]
 		if old.alternative == r.alternative && old.certain == r.certain && r.from <= old.to+1 && old.from <= r.to+1 {
 			old.from, old.to = min(old.from, r.from), max(old.to, r.to)
 			return
 		}
 	}
-	s.runs = append(s.runs, r)
-	s.budget -= stepsPerRun
+	s.stretches = append(s.stretches, r)
+	s.budget -= stepsPerStretch
 }
 
 // contextAt returns what look-behind knows at a place. Mostly the byte before it tells.

@@ -26,9 +26,9 @@ type Stream struct {
 
 	engine *Engine
 	stage  *core.Stage
-	scan   *scan // of the unread input, or nil
-	next   int   // the first of its runs that starts after the cursor, as far as is known
-	active []run // those before it that may not be over
+	scan   *scan     // of the unread input, or nil
+	next   int       // the first of its stretches that starts after the cursor, as far as is known
+	active []stretch // those before it that may not be over
 	open   []int32
 
 	ending   bool
@@ -156,17 +156,17 @@ func (e *Engine) find(text []byte, floor int, context search.Context, ending boo
 	return s
 }
 
-// nextStart returns the first place from the cursor on at which a run says that an alternative can start.
+// nextStart returns the first place from the cursor on at which a stretch says that an alternative can start.
 func (s *Stream) nextStart() int {
-	at, runs := s.stage.Cursor, s.scan.runs
-	s.active = slices.DeleteFunc(s.active, func(r run) bool { return r.to < at })
-	for ; s.next < len(runs) && runs[s.next].from <= at; s.next++ {
-		r := runs[s.next]
+	at, stretches := s.stage.Cursor, s.scan.stretches
+	s.active = slices.DeleteFunc(s.active, func(r stretch) bool { return r.to < at })
+	for ; s.next < len(stretches) && stretches[s.next].from <= at; s.next++ {
+		r := stretches[s.next]
 		if r.to < at {
 			continue
 		}
-		// One entry for each alternative keeps the list short, however many runs overlap.
-		i := slices.IndexFunc(s.active, func(a run) bool { return a.alternative == r.alternative && a.certain == r.certain })
+		// One entry for each alternative keeps the list short, however many stretches overlap.
+		i := slices.IndexFunc(s.active, func(a stretch) bool { return a.alternative == r.alternative && a.certain == r.certain })
 		if i < 0 {
 			s.active = append(s.active, r)
 		} else {
@@ -176,8 +176,8 @@ func (s *Stream) nextStart() int {
 	switch {
 	case len(s.active) > 0:
 		return at
-	case s.next < len(runs):
-		return runs[s.next].from
+	case s.next < len(stretches):
+		return stretches[s.next].from
 	}
 	return len(s.scan.text)
 }

@@ -27,8 +27,8 @@ func (e *Engine) FindsNothing(scratch *Scratch, text []byte) bool {
 	s := &scratch.scan
 	s.find(e.finder.Load(), text, 0, 0, true)
 	s.text, s.finder = nil, nil
-	if stats := e.config.Stats; stats != nil && len(s.runs) == 0 {
+	if stats := e.config.Stats; stats != nil && len(s.stretches) == 0 {
 		stats.Candidates.Add(int64(s.candidates))
 	}
-	return len(s.runs) == 0
+	return len(s.stretches) == 0
 }

@@ -93,7 +93,7 @@ func TestRandomProgramsStayInsideTheirMemory(t *testing.T) {
 		testkit.Check(t, 250, func(rt *rapid.T) {
 			sample := testkit.Samples(programs, 4).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(rt, "sample")
 			c := sample.Config()
-			c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: set}
+			c.Tuning = config.Tuning{CompileBudget: 100, InstructionSet: set, AlwaysSearch: rapid.Bool().Draw(rt, "search")}
 			e, outSize := firstEngine(t, sample.Program, c), rapid.IntRange(4*core.Slack, 8*core.Slack).Draw(rt, "output size")
 			for _, trial := range sample.Trials {
 				for _, atStart := range []bool{false, true} {

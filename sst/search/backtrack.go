@@ -153,7 +153,7 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 			bit = b.bits[text[at]]
 			if h.echo == copying && h.takes(text[at], bit) {
 				from := at
-				id, at = b.run(h, text, at)
+				id, at = b.readOn(h, text, at)
 				m.Budget -= at - from
 				continue
 			}
@@ -200,8 +200,8 @@ func (b *Backtracker) try(m *Match, id fst.ID, text []byte, at int, ending bool)
 	return false, false
 }
 
-// run takes the byte at a place, and reads on for as long as there is nothing to choose or to record.
-func (b *Backtracker) run(h *hint, text []byte, at int) (fst.ID, int) {
+// readOn takes the byte at a place, and reads on for as long as there is nothing to choose or to record.
+func (b *Backtracker) readOn(h *hint, text []byte, at int) (fst.ID, int) {
 	for unlike := at; ; {
 		id, from := h.next, at
 		at++

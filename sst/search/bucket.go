@@ -8,23 +8,23 @@ import (
 )
 
 const (
-	// probed is how many bytes of a window a bucket holds, besides the one before it.
+	// probed is how many bytes of a cue a bucket holds, besides the one before it.
 	probed         = 7
 	bucketsPerPass = 8
 )
 
-// load says how much of a pass a window takes. In a bucket, a short window makes the others as short as itself.
-func (w window) load() int {
+// load says how much of a pass a cue takes. In a bucket, a short cue makes the others as short as itself.
+func (w cue) load() int {
 	if len(w.symbols) < 4 {
 		return 3
 	}
 	return 1
 }
 
-// row is the byte before a window, and the window cut or padded to one length.
+// row is the byte before a cue, and the cue cut or padded to one length.
 type row [probed + 1]*symbol
 
-// bucket holds windows that a prefilter does not tell apart.
+// bucket holds cues that a prefilter does not tell apart.
 type bucket struct {
 	rows    []row
 	allowed row             // the bytes of all the rows
@@ -32,7 +32,7 @@ type bucket struct {
 	chance  float64
 }
 
-// sorter puts windows in buckets for one kind of pass.
+// sorter puts cues in buckets for one kind of pass.
 type sorter struct {
 	*symbols
 	pass
@@ -67,7 +67,7 @@ func byHalves(set byteset.Set) (all byteset.Set) {
 	return all
 }
 
-// estimate returns the bucket for the windows of two, but without its rows.
+// estimate returns the bucket for the cues of two, but without its rows.
 func (s *sorter) estimate(a, b *bucket) (both bucket) {
 	for d := range both.allowed {
 		both.allowed[d] = s.union(a.allowed[d], b.allowed[d])
@@ -87,10 +87,10 @@ func (s *sorter) join(a, b *bucket) bucket {
 }
 
 // sort returns the buckets for each pass.
-func (s *sorter) sort(windows []window) [][]bucket {
+func (s *sorter) sort(cues []cue) [][]bucket {
 	var buckets []bucket
 	anything, seen, load := s.of(byteset.All), map[row]bool{}, 0
-	for _, w := range windows {
+	for _, w := range cues {
 		r := row{w.before}
 		for d := 1 + copy(r[1:], w.symbols); d < len(r); d++ {
 			r[d] = anything

@@ -22,7 +22,7 @@ const (
 	rareEnough = 2e-5
 	// costOfCut stands for the room that a cut takes in the prefilter.
 	costOfCut = 2e-6
-	// earlyBonus favours an early cut, which leaves less to read backwards and a longer window.
+	// earlyBonus favours an early cut, which leaves less to read backwards and a longer cue.
 	earlyBonus = 4
 	// pastRare is how many states after a rare one are looked at, to see whether its way joins another.
 	pastRare = 40
@@ -149,7 +149,7 @@ func (c *cutter) choose(w *walker) {
 	}
 	costs := make([]int64, len(looked))
 	for v, id := range looked {
-		costs[v] = graph.Uncuttable // its window would be empty
+		costs[v] = graph.Uncuttable // its cue would be empty
 		if !w.hasMet(id) {
 			costs[v] = c.cost(id, depths[v])
 		}

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// Hash is a prefilter for many windows. It hashes a few bytes, a gram, at every Stride-th place of the input.
+// Hash is a prefilter for many cues. It hashes a few bytes, a gram, at every Stride-th place of the input.
 //
 // With grams of 4 bytes and a stride of 2, the table for "secret" holds "secr" and "ecre", since a sample falls on
 // one of them wherever the word is. An entry says which of the places before the sample may be a cut.
@@ -13,14 +13,14 @@ type Hash struct {
 	Sampling
 	Mask  uint64 // keeps the gram's bytes, but not their case
 	Shift uint   // leaves an index into the table
-	// Table holds bit Stride-1-j at both indexes of a gram that is found j bytes into a window.
+	// Table holds bit Stride-1-j at both indexes of a gram that is found j bytes into a cue.
 	Table []byte
 }
 
 // Sampling says which bytes are hashed.
 type Sampling struct{ Gram, Stride int }
 
-// samplings lists those that need longer windows first.
+// samplings lists those that need longer cues first.
 var samplings = [...]Sampling{{8, 8}, {5, 8}, {8, 4}, {5, 4}, {6, 2}, {4, 2}, {4, 1}, {3, 1}}
 
 // Multiplier is odd, and mixes every bit of a gram into the top bits.
@@ -34,8 +34,8 @@ const mostGrams = 96
 
 func (s Sampling) span() int { return s.Gram + s.Stride - 1 }
 
-// rate guesses how many candidates a window makes for each byte. It is negative if the window does not suit.
-func (s Sampling) rate(w window) (rate float64) {
+// rate guesses how many candidates a cue makes for each byte. It is negative if the cue does not suit.
+func (s Sampling) rate(w cue) (rate float64) {
 	if len(w.symbols) < s.span() {
 		return -1
 	}
@@ -52,11 +52,11 @@ func (s Sampling) rate(w window) (rate float64) {
 	return rate / float64(s.Stride)
 }
 
-func newHash(s Sampling, windows []window) *Hash {
+func newHash(s Sampling, cues []cue) *Hash {
 	h := &Hash{Sampling: s, Mask: 0x0101010101010101 * (0xff &^ caseBit) >> (64 - 8*s.Gram)}
 	grams := make([][]uint64, s.Stride)
 	for offset := range grams {
-		for _, w := range windows {
+		for _, w := range cues {
 			grams[offset] = appendGrams(grams[offset], 0, w.symbols[offset:][:s.Gram])
 		}
 	}

@@ -8,14 +8,14 @@
 //	main := (~/[a-z.]{1,64}@[a-z]{1,64}\.org/ "[email]" | /./)*
 //
 // Every letter can start a match, so the SST would carry up to 64 ways at once. But every match passes the point
-// before ".org". Such a point is a cut, and what can be read from it is its window.
+// before ".org". Such a point is a cut, and what can be read from it is its cue.
 //
-//  1. A prefilter looks for the windows of all cuts at once. It finds ".org", which makes a candidate.
+//  1. A prefilter looks for the cues of all cuts at once. It finds ".org", which makes a candidate.
 //  2. An automaton reads forwards from the candidate, and reaches the end of the alternative.
 //  3. Another reads backwards from the candidate, and reaches the alternative's gate before each of "b", "o" and "b".
-//  4. The runtime copies "to ", opens the gate at the first "b", and runs the SST until the match is over.
+//  4. The runtime copies "to ", and finds the winning way from the first "b". See Note [Backtracking].
 //
-// The automata write nothing and know no priorities. They only rule out places, and the SST decides the rest.
+// The automata write nothing and know no priorities. They only rule out places, and the transducer decides the rest.
 package search
 
 import (

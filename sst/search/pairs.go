@@ -7,7 +7,7 @@ import (
 	"github.com/kxrun/kx/internal/byteset"
 )
 
-// Pairs is a prefilter for up to a few hundred windows, which it puts in eight buckets. It needs no vectors.
+// Pairs is a prefilter for up to a few hundred cues, which it puts in eight buckets. It needs no vectors.
 //
 // It looks up each byte together with the next. A bucket for "cat" and "dog" allows "ca" or "do", and then "at" or
 // "og", so unlike a shuffle it does not pass "cog".

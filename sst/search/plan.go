@@ -27,11 +27,11 @@ type Cut struct {
 	Alternatives []int32
 	Batches      []int32 // those of its alternatives
 
-	state   fst.ID
-	before  byteset.Set
-	windows []window // the likeliest few
-	more    int      // how many others it has
-	chance  float64
+	state  fst.ID
+	before byteset.Set
+	cues   []cue // the likeliest few
+	more   int   // how many others it has
+	chance float64
 }
 
 // Batch holds alternatives that are asked together whether they have begun a match that the input so far has not
@@ -54,17 +54,17 @@ func NewPlan(n *Network, model *Model, set config.InstructionSet, memory int) *P
 
 	const shown = 3
 	l := &lister{walker: w, syms: syms, bySet: c.bySet, met: make([]bool, len(n.States))}
-	var all []window
+	var all []cue
 	for i := range p.Cuts {
 		cut := &p.Cuts[i]
-		windows := l.windowsOf(cut.state)
-		for _, w := range windows {
+		cues := l.cuesOf(cut.state)
+		for _, w := range cues {
 			cut.chance += w.chance(judged)
 		}
-		all = append(all, windows...)
-		slices.SortFunc(windows, func(a, b window) int { return cmp.Compare(b.chance(judged), a.chance(judged)) })
-		cut.before, cut.windows = l.before.set, slices.Clone(windows[:min(len(windows), shown)])
-		cut.more = len(windows) - len(cut.windows)
+		all = append(all, cues...)
+		slices.SortFunc(cues, func(a, b cue) int { return cmp.Compare(b.chance(judged), a.chance(judged)) })
+		cut.before, cut.cues = l.before.set, slices.Clone(cues[:min(len(cues), shown)])
+		cut.more = len(cues) - len(cut.cues)
 	}
 	p.Prefilter = newPrefilter(all, syms, costsOn(set))
 	p.findChanges(l.walker)

@@ -6,9 +6,9 @@ import (
 	"github.com/kxrun/kx/internal/config"
 )
 
-// Prefilter finds the places where a cut may be. Each of its parts looks for some of the windows, in a pass of its own.
+// Prefilter finds the places where a cut may be. Each of its parts looks for some of the cues, in a pass of its own.
 //
-// A place is given by the byte before the cut, so that a window can start with the context of its match.
+// A place is given by the byte before the cut, so that a cue can start with the context of its match.
 type Prefilter struct {
 	Shuffles []*Shuffle
 	Pairs    []*Pairs
@@ -27,7 +27,7 @@ const costOfCandidate = 70
 // pass describes a way to test eight buckets.
 type pass struct {
 	cost     float64 // for each byte
-	load     int     // of the windows that it can tell from other text
+	load     int     // of the cues that it can tell from other text
 	most     int     // passes
 	inPairs  bool
 	byHalves bool // it looks up the two halves of a byte apart
@@ -63,15 +63,15 @@ func (c costs) cheapest(load int) (best pass, least float64) {
 	return best, least
 }
 
-// newPrefilter gives long windows to at most two hashes, where there are enough of them to pay, and the rest to buckets.
-func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
-	rates := make([][len(samplings)]float64, len(windows))
-	for i, w := range windows {
+// newPrefilter gives long cues to at most two hashes, where there are enough of them to pay, and the rest to buckets.
+func newPrefilter(cues []cue, syms *symbols, c costs) *Prefilter {
+	rates := make([][len(samplings)]float64, len(cues))
+	for i, w := range cues {
 		for k, s := range samplings {
 			rates[i][k] = s.rate(w)
 		}
 	}
-	// A window goes to the first sampling that takes it; len(samplings) stands for none, or for the buckets.
+	// A cue goes to the first sampling that takes it; len(samplings) stands for none, or for the buckets.
 	const none = len(samplings)
 	partOf := func(i int, choice [2]int) int {
 		for _, k := range choice {
@@ -91,7 +91,7 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 					cost += c.hash / float64(samplings[k].Stride)
 				}
 			}
-			for i, w := range windows {
+			for i, w := range cues {
 				if k := partOf(i, choice); k != none {
 					cost += rates[i][k] * costOfCandidate
 				} else {
@@ -105,8 +105,8 @@ func newPrefilter(windows []window, syms *symbols, c costs) *Prefilter {
 		}
 	}
 
-	var parts [none + 1][]window
-	for i, w := range windows {
+	var parts [none + 1][]cue
+	for i, w := range cues {
 		k := partOf(i, best)
 		parts[k], p.Rate = append(parts[k], w), p.Rate+w.chance(judged)
 	}

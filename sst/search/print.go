@@ -15,13 +15,13 @@ func (c *Cut) State() fst.ID { return c.state }
 // Rate guesses how many candidates the cut makes for each byte of ordinary text.
 func (c *Cut) Rate() float64 { return min(c.chance, 1) }
 
-// String writes the start of the cut's likeliest windows as a regex.
+// String writes the start of the cut's likeliest cues as a regex.
 func (c *Cut) String() string {
-	var windows []string
-	for _, w := range c.windows {
-		windows = append(windows, w.String())
+	var cues []string
+	for _, w := range c.cues {
+		cues = append(cues, w.String())
 	}
-	text := "/" + strings.Join(windows, "|") + "/"
+	text := "/" + strings.Join(cues, "|") + "/"
 	if c.more > 0 {
 		text += fmt.Sprintf(" and %d more", c.more)
 	}
@@ -29,7 +29,7 @@ func (c *Cut) String() string {
 }
 
 // String leaves out the classes at the end that say little. It writes a letter of either case in lower case, after (?i).
-func (w window) String() string {
+func (w cue) String() string {
 	symbols := w.symbols
 	for len(symbols) > judged && symbols[len(symbols)-1].set.Len() > 2 || len(symbols) > 1 && symbols[len(symbols)-1].set.Len() > 32 {
 		symbols = symbols[:len(symbols)-1]

@@ -49,7 +49,7 @@ func ModelOf(sample []byte) *Model {
 	return &m
 }
 
-// chance guesses how often a window goes on with a byte of the set. That is more than the set's share, since bytes
+// chance guesses how often a cue goes on with a byte of the set. That is more than the set's share, since bytes
 // are not independent: "th" is often followed by "e", and a digit by a digit.
 func (m *Model) chance(set byteset.Set) float64 {
 	var share, beyondASCII float64
@@ -78,7 +78,7 @@ func isRange(set byteset.Set) bool {
 	return false
 }
 
-// symbol is a set of bytes at one place in a window.
+// symbol is a set of bytes at one place in a cue.
 type symbol struct {
 	set    byteset.Set
 	chance float64

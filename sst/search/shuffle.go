@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// Shuffle is a prefilter for a few windows, which it puts in eight buckets. It is known in the field as Teddy.
+// Shuffle is a prefilter for a few cues, which it puts in eight buckets. It is known in the field as Teddy.
 //
 // If "cat" and "cow" share a bucket, the bucket allows "c", then "a" or "o", then "t" or "w". A place passes if some
 // bucket allows the byte at each probe. One vector shuffle looks up a probe for a whole vector of places.

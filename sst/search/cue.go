@@ -8,18 +8,18 @@ import (
 	"github.com/kxrun/kx/sst/fst"
 )
 
-// longestWindow is as much as any prefilter looks at.
-const longestWindow = 15
+// longestCue is as much as any prefilter looks at.
+const longestCue = 15
 
-// window is a sequence of sets of bytes. What is read from a cut starts like one of the cut's windows:
+// cue is a sequence of sets of bytes. What is read from a cut starts like one of the cut's cues:
 // for /(?i:ab)[0-9]+|c/ they are [aA][bB][0-9] and [c].
-type window struct {
+type cue struct {
 	before  *symbol // the byte before the cut
 	symbols []*symbol
 }
 
-// chance guesses how often the first n places of the window fit the input.
-func (w window) chance(n int) float64 {
+// chance guesses how often the first n places of the cue fit the input.
+func (w cue) chance(n int) float64 {
 	return w.before.chance * chanceOf(w.symbols[:min(n, len(w.symbols))])
 }
 
@@ -31,28 +31,28 @@ func chanceOf(symbols []*symbol) float64 {
 	return chance
 }
 
-// lister lists the windows of cuts.
+// lister lists the cues of cuts.
 type lister struct {
 	*walker
 	syms  *symbols
 	bySet []*symbol
 
-	before  *symbol
-	path    []*symbol
-	windows []window
-	room    int    // windows that the cut may still have
-	met     []bool // reads that have added to the room
-	marked  []fst.ID
-	levels  [longestWindow + 1]struct{ reads, next []fst.ID }
+	before *symbol
+	path   []*symbol
+	cues   []cue
+	room   int    // cues that the cut may still have
+	met    []bool // reads that have added to the room
+	marked []fst.ID
+	levels [longestCue + 1]struct{ reads, next []fst.ID }
 }
 
-// windowsOf returns the longest windows of which a cut does not have too many. A list of words may have one for
+// cuesOf returns the longest cues of which a cut does not have too many. A list of words may have one for
 // each word, but not one for each way to spell each word in upper and lower case.
-func (l *lister) windowsOf(cut fst.ID) []window {
+func (l *lister) cuesOf(cut fst.ID) []cue {
 	const roomForAny = 48
 	l.before = l.syms.of(l.bytesBefore(cut))
-	for _, depth := range []int{longestWindow, 11, 8, 7, 6, 5, 4, 3, 2, 1} {
-		l.windows, l.room = nil, roomForAny
+	for _, depth := range []int{longestCue, 11, 8, 7, 6, 5, 4, 3, 2, 1} {
+		l.cues, l.room = nil, roomForAny
 		fits := l.list([]fst.ID{cut}, depth)
 		for _, id := range l.marked {
 			l.met[id] = false
@@ -62,7 +62,7 @@ func (l *lister) windowsOf(cut fst.ID) []window {
 			break
 		}
 	}
-	return l.windows
+	return l.cues
 }
 
 // bytesBefore returns the bytes that can come before a cut, in the match or as its context.
@@ -79,7 +79,7 @@ func (l *lister) bytesBefore(cut fst.ID) (set byteset.Set) {
 	return set
 }
 
-// list adds the windows that go on from the path through the given states. It reports whether there was room.
+// list adds the cues that go on from the path through the given states. It reports whether there was room.
 func (l *lister) list(states []fst.ID, depth int) bool {
 	const roomForRead = 3
 	level := &l.levels[len(l.path)]
@@ -96,11 +96,11 @@ func (l *lister) list(states []fst.ID, depth int) bool {
 	}
 	level.reads = reads
 	if ends {
-		l.windows = append(l.windows, window{l.before, slices.Clone(l.path)})
+		l.cues = append(l.cues, cue{l.before, slices.Clone(l.path)})
 		l.room--
 		return l.room >= 0 || depth == 1
 	}
-	// Once the path is rare, a literal beside a wide class is not worth a window of its own.
+	// Once the path is rare, a literal beside a wide class is not worth a cue of its own.
 	const rare = 3e-3
 	together, mayJoin := false, depth <= judged/2 || chanceOf(l.path) < rare
 	for _, id := range reads {
