@@ -95,19 +95,22 @@ func BenchmarkAppend(b *testing.B) {
 			records[i], rest = rest[:len(records[i])], rest[len(records[i]):]
 		}
 		b.Run("stream", func(b *testing.B) { stream(b, p, joined) })
-		b.Run("records", func(b *testing.B) {
-			b.SetBytes(int64(len(joined)))
-			b.ReportAllocs()
-			out := make([]byte, 0, 16<<10)
-			for b.Loop() {
-				for _, record := range records {
-					if _, err := p.Append(out, record); err != nil {
-						b.Fatal(err)
-					}
-				}
-			}
-		})
+		b.Run("records", func(b *testing.B) { appendEach(b, p, records) })
 	})
+}
+
+func appendEach(b *testing.B, p *kleenex.Program, records [][]byte) {
+	b.SetBytes(int64(len(slices.Concat(records...))))
+	b.ReportAllocs()
+	out := make([]byte, 0, 16<<10)
+	for b.Loop() {
+		for _, record := range records {
+			_, err := p.Append(out, record)
+			if err != nil {
+				b.Fatal(err)
+			}
+		}
+	}
 }
 
 func BenchmarkLines(b *testing.B) {

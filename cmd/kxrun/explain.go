@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/kxrun/kx/cmd/kxrun/internal/explain"
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
+	"github.com/kxrun/kx/sst/replace"
 )
 
 // mostFindings keeps the report on a word list readable.
@@ -52,18 +54,39 @@ func newExplainCommand(con *console) *cobra.Command {
 		case asm:
 			return p.WriteAssembly(con.stdout)
 		}
-		w := bufio.NewWriter(con.stdout)
-		printInfo(w, kleenex.Compile(src.text, opts...).Info())
-		for i, stage := range p.Stages {
-			fmt.Fprintf(w, "\nstage %d (%s)\n", i+1, stage.Name())
-			printSizes(w, stage.Sizes())
-			printRow(w, "with -j", stage.Splitting())
-			printSearch(w, stage.Search())
-			printFindings(w, paletteFor(con.stdout), stage.Findings())
-		}
-		return w.Flush()
+		return printExplanation(con, p, kleenex.Compile(src.text, opts...).Info())
 	}
 	return cmd
+}
+
+// explainPairs explains the program that replace writes, whose alternatives are the pairs in order.
+func explainPairs(ctx context.Context, con *console, pairs []kleenex.Pair, opts []kleenex.Option) error {
+	converted, c := make([]replace.Pair, len(pairs)), config.New(opts...)
+	for i, pair := range pairs {
+		converted[i] = replace.Pair(pair)
+	}
+	src, err := replace.Source(converted, c)
+	if err != nil {
+		return err
+	}
+	p, err := explain.Build(ctx, src, c)
+	if err != nil {
+		return err
+	}
+	return printExplanation(con, p, kleenex.Compile(src, opts...).Info())
+}
+
+func printExplanation(con *console, p *explain.Program, info kleenex.Info) error {
+	w := bufio.NewWriter(con.stdout)
+	printInfo(w, info)
+	for i, stage := range p.Stages {
+		fmt.Fprintf(w, "\nstage %d (%s)\n", i+1, stage.Name())
+		printSizes(w, stage.Sizes())
+		printRow(w, "with -j", stage.Splitting())
+		printSearch(w, stage.Search())
+		printFindings(w, paletteFor(con.stdout), stage.Findings())
+	}
+	return w.Flush()
 }
 
 func printSizes(w io.Writer, s explain.Sizes) {

@@ -8,9 +8,10 @@ import (
 
 func newReplaceCommand(con *console) *cobra.Command {
 	var (
-		pairs  pairFlags
-		engine engineFlags
-		files  fileFlags
+		pairs    pairFlags
+		engine   engineFlags
+		files    fileFlags
+		explains bool
 	)
 	cmd := &cobra.Command{
 		Use:   "replace [flags] {PATTERN TEMPLATE | -p PATTERN -t TEMPLATE...} [FILE...]",
@@ -33,6 +34,7 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 	engine.registerLinesOnly(cmd)
 	engine.registerJobs(cmd)
 	engine.registerStats(cmd)
+	cmd.Flags().BoolVar(&explains, "explain", false, "read no input, and show what is looked for and which patterns are slow")
 	engine.registerEngine(cmd)
 	engine.registerLimits(cmd)
 
@@ -43,6 +45,9 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 		}
 		if engine.engine == kleenex.EngineGo {
 			return usageError(cmd, "replace cannot be used with --engine=go")
+		}
+		if explains {
+			return explainPairs(cmd.Context(), con, list, engine.options("patterns"))
 		}
 		j, err := files.newJob(cmd, con, inputs)
 		if err != nil {

@@ -47,7 +47,7 @@ func TestCutsAreTheRarestPartsThatEveryMatchHas(t *testing.T) {
 	for regex, want := range map[string]string{
 		`checksum`:                          `/checksum/`,
 		`[a-z]+(@@|%%)[0-9]+`:               `/@@[0-9]|%%[0-9]/`,
-		`foo[0-9]+QXQ|ZJZ[0-9]+bar`:         `/QXQ/ /ZJZ[0-9][0-9b]/`,
+		`o[0-9]+QXQXQ|ZJZJZJ[0-9]+a`:        `/QXQXQ/ /ZJZJZJ[0-9]/`,
 		`(?iu)[\w.-]{0,50}?vendor[ =]\w{9}`: `/(?i)vendor[ =]/`,
 	} {
 		require.Equal(t, want, lookedFor(planFor(t, regex, TextModel())), regex)
@@ -61,8 +61,8 @@ func TestCutsFollowTheModel(t *testing.T) {
 }
 
 func TestALeadBoundsWhereAMatchCanStart(t *testing.T) {
-	lead := planFor(t, `[a-zé]{0,4}QZJX`, TextModel()).Batches[1].Lead
-	for text, want := range map[string]int{"ab cd": 3, "abcdefgh": 4, "ééééé": 2, "ab ": 3} {
+	lead := planFor(t, `[a-zé]{0,8}QZJX`, TextModel()).Batches[1].Lead
+	for text, want := range map[string]int{"ab cd": 3, "abcdefghij": 2, "ééééééééé": 2, "ab ": 3} {
 		require.Equal(t, want, lead.Start([]byte(text), 0), text)
 	}
 }
