@@ -69,6 +69,12 @@ func TestReplace(t *testing.T) {
 	}
 }
 
+func TestReplaceExplainsWhatItLooksFor(t *testing.T) {
+	got := invoke("a@b.org", "replace", "--explain", "-p", `\w+@\w+\.org`, "-t", "X", "-p", "cat", "-t", "dog")
+	assert.Regexp(t, `patterns:1:\d+ +/\[\.\]org/\n +patterns:2:\d+ +/cat/\n`, got.stdout)
+	assert.NotContains(t, got.stdout, "a@b.org")
+}
+
 func TestReplaceInFiles(t *testing.T) {
 	inFolder(t, map[string]string{"a": "cat", "b": "cats"})
 	assert.Equal(t, outcome{}, invoke("", "replace", "-o", "c", "cat", "rat", "a", "b"))

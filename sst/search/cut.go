@@ -24,8 +24,8 @@ const (
 	costOfCut = 2e-6
 	// earlyBonus favours an early cut, which leaves less to read backwards and a longer cue.
 	earlyBonus = 4
-	// pastRare is how many states after a rare one are looked at, to see whether its way joins another.
-	pastRare = 40
+	// pastRare is how many bytes after a rare state are looked at, to see whether its way joins another.
+	pastRare = 8
 	// deepest bounds recursion through states that read nothing.
 	deepest = 10_000
 	// mostLooked and stepsPerState keep the choice linear in the size of the program, and its recursion shallow.
@@ -132,13 +132,20 @@ func (c *cutter) choose(w *walker) {
 		}
 	}
 	for range pastRare {
-		known := len(looked)
-		for _, v := range rare {
+		var afterRead []int
+		for len(rare) > 0 {
+			v, known := rare[len(rare)-1], len(looked)
+			rare = rare[:len(rare)-1]
 			expand(v)
+			for ; known < len(looked); known++ {
+				if c.States[looked[v]].Kind == fst.Read {
+					afterRead = append(afterRead, known)
+				} else {
+					rare = append(rare, known)
+				}
+			}
 		}
-		for rare = rare[:0]; known < len(looked); known++ {
-			rare = append(rare, known)
-		}
+		rare = afterRead
 	}
 
 	w.begin()

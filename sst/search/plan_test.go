@@ -33,7 +33,7 @@ func lookedFor(p *Plan) string {
 		cuts = append(cuts, p.Cuts[i].String())
 	}
 	slices.Sort(cuts)
-	return strings.Join(cuts, " ")
+	return strings.Join(slices.Compact(cuts), " ")
 }
 
 func TestOnlyALoopThatCopiesAnyByteIsASearch(t *testing.T) {
