@@ -22,7 +22,8 @@ const (
 	// judgedBytes is how much input a tier's speed is taken over.
 	judgedBytes = 128 << 10
 	// margin keeps noise from deciding.
-	margin = 0.85
+	margin   = 0.85
+	hopeless = 2
 )
 
 // race chooses between the search tier and the ordinary ones. It is safe for concurrent use.
@@ -30,6 +31,7 @@ type race struct {
 	favoursSearch, triesOther atomic.Bool
 	// ordinaryAtBest is in nanoseconds for each byte. A search that takes less needs no trial.
 	ordinaryAtBest float64
+	ordinaryIsWarm bool // it has nothing left to compile, so a short trial tells
 
 	mutex              sync.Mutex
 	favourite, other   pace
@@ -69,18 +71,19 @@ func (r *race) note(searched bool, took time.Duration, bytes int) {
 			r.saved += took / trialShare
 		}
 		r.other, r.spent = pace{}, 0
-		r.triesOther.Store(r.saved > r.next)
+		r.triesOther.Store(r.saved > r.next && (r.favourite.bytes > judgedBytes || r.saved > longTrial/trialShare))
 		return
 	}
 	r.other.add(took, bytes)
 	r.spent += took
+	judged, ratio := r.other.bytes >= judgedBytes, r.other.perByte()/r.favourite.perByte()
 	switch {
-	case r.other.bytes >= judgedBytes && r.other.perByte() < margin*r.favourite.perByte():
+	case judged && ratio < margin:
 		r.favourite, r.saved, r.next = r.other, 0, firstTrial
 		r.favoursSearch.Store(searched)
 		r.triesOther.Store(false)
-	case r.spent > r.next:
-		r.saved, r.next = r.saved-r.spent, min(2*r.next, longTrial)
+	case r.spent > r.next || judged && r.ordinaryIsWarm && ratio > hopeless:
+		r.saved, r.next = r.saved-max(r.spent, r.next), min(2*r.next, longTrial)
 		r.triesOther.Store(false)
 	}
 }

@@ -14,10 +14,8 @@ import (
 const (
 	// The SST of a large transducer will not fit the compile budget, so its search is not kept waiting for that.
 	largeTransducer = 2000
-	// fewCandidates, for each byte, make a search faster than the interpreter.
+	// fewCandidates, for each byte, make a search faster than the interpreter, and worth an early trial against native code.
 	fewCandidates = 0.02
-	// cheapSearch is the cost, in cycles for each byte, below which a search is expected to beat any SST.
-	cheapSearch = 0.6
 	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
 	completeAtBest   = 0.1
 	incompleteAtBest = 1.5
@@ -48,13 +46,16 @@ func (e *Engine) isLarge() bool { return len(e.Graph.Machine.States) > largeTran
 
 // startRace guesses which tier is the faster.
 func (e *Engine) startRace() {
-	e.race.ordinaryAtBest = incompleteAtBest
-	if e.Complete && e.Kind == config.Native {
-		e.race.ordinaryAtBest = completeAtBest
+	r, prefilter := &e.race, e.Search.Plan().Prefilter
+	r.ordinaryAtBest, r.ordinaryIsWarm = incompleteAtBest, e.Complete && e.Kind == config.Native
+	if r.ordinaryIsWarm {
+		r.ordinaryAtBest = completeAtBest
 	}
-	prefilter := e.Search.Plan().Prefilter
-	cheap := prefilter.CostAt(prefilter.Rate) < cheapSearch || e.isLarge() || e.Kind != config.Native && prefilter.Rate < fewCandidates
-	e.race.favoursSearch.Store(cheap || e.Kind == config.Native && !e.Complete || e.config.Tuning.AlwaysSearch)
+	if prefilter.Rate < fewCandidates {
+		r.saved = firstTrial
+	}
+	likely := e.Kind == config.Native || e.isLarge() || prefilter.Rate < fewCandidates
+	r.favoursSearch.Store(likely && !r.ordinaryIsWarm || e.config.Tuning.AlwaysSearch)
 }
 
 // FavoursSearch reports whether the search tier is the faster, as far as is known.
