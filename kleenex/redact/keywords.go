@@ -12,14 +12,11 @@ import (
 )
 
 // Most keywords are only a shortcut, as every match of their rule holds one. But a rule for any 40 hex digits may
-// apply only where "sourcegraph" is near, which to gitleaks is anywhere in the file. A stream cannot wait for that,
-// so here such a keyword counts from the line on in which it is first seen.
+// apply only where "sourcegraph" is near, which to gitleaks is anywhere in a piece of up to 125 kB. Here such a keyword
+// counts once it has been read. A hit waits for one only while more input is at hand, so a live stream is not held up.
 
-// sighting is where a keyword was first seen.
-type sighting struct {
-	keyword []byte
-	end     int64
-}
+// keywordReach is how far a hit looks ahead for a keyword.
+const keywordReach = 128 << 10
 
 func (s *shared) keywordSearch(keywords [][]byte) *search {
 	slices.SortFunc(keywords, func(a, b []byte) int { return cmp.Or(len(b)-len(a), bytes.Compare(a, b)) })
@@ -30,19 +27,24 @@ func (s *shared) keywordSearch(keywords [][]byte) *search {
 	}
 	return s.regexpSearch(regexes, func(s *scanner, _ *finder, hit span) bool {
 		s.scratch = appendLower(s.scratch[:0], s.text.slice(hit.start, hit.end))
-		for i, keyword := range keywords {
-			if bytes.Contains(s.scratch, keyword) && !s.saw(keywords[i:i+1], hit.end) {
-				s.keywords = append(s.keywords, sighting{keyword, hit.end})
+		for _, keyword := range keywords {
+			if bytes.Contains(s.scratch, keyword) && !s.saw(keyword) {
+				s.keywords = append(s.keywords, keyword)
 			}
 		}
 		return true
 	})
 }
 
-// saw reports whether one of the keywords has been seen before an offset.
-func (s *scanner) saw(keywords [][]byte, before int64) bool {
-	return slices.ContainsFunc(s.keywords, func(seen sighting) bool {
-		return seen.end <= before && slices.ContainsFunc(keywords, func(k []byte) bool { return bytes.Equal(k, seen.keyword) })
+func (s *scanner) saw(keyword []byte) bool {
+	return slices.ContainsFunc(s.keywords, func(seen []byte) bool { return bytes.Equal(seen, keyword) })
+}
+
+// awaitsKeyword reports whether a hit should wait for a keyword that input at hand may hold.
+func (set patternSet) awaitsKeyword(s *scanner, hit span) bool {
+	reach := int64(min(keywordReach, s.r.config.Limits.Buffer/4))
+	return s.flowing && s.text.end()-hit.end < reach && slices.ContainsFunc(set, func(p *pattern) bool {
+		return !p.implied && !slices.ContainsFunc(p.keywords, s.saw)
 	})
 }
 

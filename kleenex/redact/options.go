@@ -69,7 +69,7 @@ type Pattern struct {
 	SecretGroup int `json:"secret_group,omitempty"`
 	// Entropy, unless it is 0, is the Shannon entropy that a secret must exceed, in bits for each character.
 	Entropy float64 `json:"entropy,omitempty"`
-	// Keywords, if there are any, must have one of them, in any case, before the end of the match's line.
+	// Keywords, if there are any, must have one of them, in any case, in the input that has been read when a match is judged.
 	Keywords []string `json:"keywords,omitempty"`
 	// Path restricts the rule to files whose names match; see [Redactor.ForFile].
 	Path       string      `json:"path,omitempty"`
@@ -94,8 +94,7 @@ type Allowlist struct {
 var familyGroups = [][]string{
 	{"keys"},
 	{"private-keys"},
-	{"tokens"},
-	{"urls", "email", "ip", "mac", "cards", "iban"},
+	{"tokens", "urls", "email", "ip", "mac", "cards", "iban"},
 }
 
 // Families returns the names of the built-in families of rules. The source of each is std/redact/NAME.

@@ -211,6 +211,9 @@ func (set patternSet) judge(s *scanner, f *finder, hit span) bool {
 	if hit.end <= f.judged || hit.start == hit.end {
 		return true
 	}
+	if set.awaitsKeyword(s, hit) {
+		return false
+	}
 	end := min(hit.end+longestJudged, s.text.end())
 	if i := bytes.IndexByte(s.text.slice(hit.end-1, end), '\n'); i >= 0 {
 		end = hit.end + int64(i)
@@ -226,7 +229,7 @@ func (set patternSet) judge(s *scanner, f *finder, hit span) bool {
 	// One byte before the hit tells \b and ^ where they are.
 	from := int(max(hit.start-1, start) - start)
 	for _, p := range set {
-		if len(p.keywords) > 0 && !containsAny(s.scratch, p.keywords) && (p.implied || !s.saw(p.keywords, end)) {
+		if len(p.keywords) > 0 && !containsAny(s.scratch, p.keywords) && (p.implied || !slices.ContainsFunc(p.keywords, s.saw)) {
 			continue
 		}
 		for _, groups := range p.regex().FindAllSubmatchIndex(lines[from:], -1) {

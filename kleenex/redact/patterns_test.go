@@ -1,7 +1,12 @@
 package redact_test
 
 import (
+	"bytes"
+	"strings"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/kxrun/kx/kleenex/redact"
 )
@@ -26,8 +31,20 @@ func TestNoPatternHidesAnother(t *testing.T) {
 	), `k=«aa-111 222» k=aaaaaaaa k=«0123456789abc »k=«<<»⏎«more>>»`)
 }
 
-func TestKeywordsCountFromTheirLineOn(t *testing.T) {
-	verify(t, patterns(t, redact.Pattern{Regex: `\b\d{4}\b`, Keywords: []string{"Vault"}}), `1111⏎«2222» VAULT⏎«3333»`)
+func TestKeywordsCountOnceTheyAreRead(t *testing.T) {
+	r := patterns(t, redact.Pattern{Regex: `\b\d{4}\b`, Keywords: []string{"Vault"}})
+	verify(t, r, `1111`)
+	verify(t, r, `«2222» VAULT⏎«3333»`)
+
+	var out bytes.Buffer
+	padding := strings.Repeat("a line\n", 17_000)
+	require.NoError(t, r.Program().Transform(strings.NewReader("1111\n"+padding+"vault"), &out))
+	assert.Equal(t, "█", strings.Fields(out.String())[0], "a file is read ahead")
+
+	out.Reset()
+	_, err := r.Program().NewWriter(&out).Write([]byte("1111\n"))
+	require.NoError(t, err)
+	assert.Equal(t, "1111\n", out.String(), "a live stream does not wait")
 }
 
 func TestAllowlists(t *testing.T) {

@@ -101,7 +101,9 @@ func (s *shared) addFamilies(names []string) {
 		fmt.Fprintf(&ways, "%s.find | ", name)
 	}
 	src := imports.String() + "main := (" + ways.String() + "/./)*"
-	families := newSearch(judgeBuiltIn, func() *kleenex.Program { return kleenex.Compile(src, s.options...) })
+	// The whole SST of these rules is too large to pay, so no time goes into exploring or trying it.
+	options := append(slices.Clip(s.options), func(c *config.Config) { c.Tuning.CompileBudget, c.Tuning.AlwaysSearch = 1, true })
+	families := newSearch(judgeBuiltIn, func() *kleenex.Program { return kleenex.Compile(src, options...) })
 	s.common = append(s.common, families)
 	if names[0] == "keys" {
 		s.keys = families

@@ -57,8 +57,9 @@ type scanner struct {
 	text     window
 	offsets  offsetMap // from text to the input
 	ended    bool
+	flowing  bool // the latest read was full, so more input is likely to be at hand
 	decided  int64
-	keywords []sighting
+	keywords [][]byte // that have been seen
 	scratch  []byte
 
 	found []span // at offsets of the input, in no order; the caller empties it

@@ -79,6 +79,7 @@ func (s *stream) Next() (out []byte, hungry bool, err error) {
 
 // advance scans the new input, and writes what that decides.
 func (s *stream) advance() error {
+	s.scanner.flowing = !s.ended && s.in.end()-s.scanned == mostRead
 	decided, err := s.scanner.write(s.in.from(s.scanned), s.ended)
 	if err != nil {
 		return err
