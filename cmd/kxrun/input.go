@@ -150,7 +150,7 @@ func (j *job) checkAhead(in *input) error {
 		}
 	}
 	if j.textOnly {
-		in.text = &narrowText{source: in.text}
+		in.text = &plainText{source: in.text}
 	}
 	return nil
 }
@@ -198,15 +198,21 @@ func (in *input) close() {
 	}
 }
 
-// narrowText fails where UTF-16 or UTF-32 starts in the midst of other text.
-type narrowText struct {
+// plainText fails where UTF-16, UTF-32 or compressed data starts in the midst of other text.
+type plainText struct {
 	source io.Reader
 	wide   sniff.WideText
+	packed sniff.PackedData
 	offset int64
 }
 
-func (t *narrowText) Read(p []byte) (int, error) {
+func (t *plainText) Read(p []byte) (int, error) {
 	n, err := t.source.Read(p)
+	packed, name := t.packed.Find(p[:n])
+	if packed >= 0 {
+		n, err = packed, withHint(fmt.Errorf("the input holds %s data near byte %d, in which the text cannot be seen", name, t.offset+int64(packed)),
+			"name each file as an argument, and unpack an archive first")
+	}
 	if start := t.wide.Find(p[:n]); start >= 0 {
 		return start, withHint(fmt.Errorf("the input looks like UTF-16 or UTF-32 near byte %d", t.offset+int64(start)),
 			`name the encoding with --encoding; if the input mixes several, "tr -d '\0'" makes its ASCII readable`)

@@ -66,6 +66,12 @@ func TestRedactKeepsCompressionAndEncoding(t *testing.T) {
 	assert.Equal(t, "\xff\xfe[\x00i\x00p\x00]\x00", string(text))
 }
 
+func TestRedactRefusesCompressedDataAfterText(t *testing.T) {
+	got := invoke("from 192.0.2.1 today\n\x1f\x8b\x08fakepw", "redact", "--only=ip")
+	assert.Equal(t, outcome{exitTrouble, "from [ip] today\n", got.stderr}, got)
+	assert.Contains(t, got.stderr, "gzip data near byte 21")
+}
+
 func TestRedactCheck(t *testing.T) {
 	inFolder(t, map[string]string{"a b.log": "ok\nø 192.0.2.1\n", "clean.log": "[ip]\n"})
 	check := func(args ...string) outcome { return invoke("", append([]string{"redact", "--only=ip"}, args...)...) }

@@ -40,15 +40,16 @@ func TestMasks(t *testing.T) {
 
 func TestBadOptionsAreNamed(t *testing.T) {
 	for want, o := range map[string]redact.Options{
-		`unknown family "ips"`:   {Skip: []string{"ips"}},
-		`unknown mask "stars"`:   {Mask: "stars"},
-		"key of at least 16":     {Mask: redact.MaskHMAC},
-		"would break JSON":       {Text: `"`},
-		"nothing to find":        {Only: []string{"none"}},
-		"rule a: error parsing":  {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "("}}},
-		"rule a: its regex has":  {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "a", SecretGroup: 1}}},
-		"my.kex:2:":              {Only: []string{"none"}, Rules: []redact.Rules{{Name: "my.kex", Source: "\nmain := nothing"}}},
-		"must read one find, or": {Only: []string{"none"}, Rules: []redact.Rules{{Source: "main := (#a(/a/) | /[^a]/)*"}}},
+		`unknown family "ips"`:    {Skip: []string{"ips"}},
+		`unknown mask "stars"`:    {Mask: "stars"},
+		"key of at least 16":      {Mask: redact.MaskHMAC},
+		"would break JSON":        {Text: `"`},
+		"nothing to find":         {Only: []string{"none"}},
+		"rule a: error parsing":   {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "("}}},
+		"rule a: its regex has":   {Only: []string{"none"}, Patterns: []redact.Pattern{{ID: "a", Regex: "a", SecretGroup: 1}}},
+		"rules.kex holds no rule": {Only: []string{"none"}, Rules: []redact.Rules{{Source: "fakepw"}}},
+		"my.kex:2:":               {Only: []string{"none"}, Rules: []redact.Rules{{Name: "my.kex", Source: "\nmain := nothing"}}},
+		"must read one find, or":  {Only: []string{"none"}, Rules: []redact.Rules{{Source: "main := (#a(/a/) | /[^a]/)*"}}},
 	} {
 		_, err := redact.New(o, redact.Secrets{})
 		assert.ErrorContains(t, err, want)

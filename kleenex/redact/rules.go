@@ -11,6 +11,7 @@ import (
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/kleenex"
+	"github.com/kxrun/kx/kleenex/redact/internal/saved"
 	"github.com/kxrun/kx/sst/syntax"
 )
 
@@ -25,6 +26,10 @@ type userRules struct {
 
 func (s *shared) addRules(file Rules) error {
 	name := filepath.ToSlash(cmp.Or(file.Name, "rules.kex"))
+	if !strings.Contains(saved.Text([]byte(file.Source)), ":=") {
+		// It may be a file of secrets, which a compile error would quote.
+		return fmt.Errorf("%s holds no rule of the form name := term", name)
+	}
 	files := ruleFiles{path.Base(name), file.Source, path.Dir(name), s.config.Imports}
 	// The engine simulate compiles nothing, so it is the quickest for one empty input.
 	trial := kleenex.Compile(file.Source, s.withFiles(name, files, kleenex.WithEngine(kleenex.EngineSimulate))...)
@@ -39,7 +44,8 @@ func (s *shared) addRules(file Rules) error {
 	_, rejection := trial.Append(nil, nil)
 	switch loops := rejection == nil; {
 	case loops && !tree.Labelled:
-		filter := kleenex.Compile(file.Source, s.withFiles(name, files)...)
+		countLines := func(c *config.Config) { c.UncountedLines = false } // for the place of a rejection
+		filter := kleenex.Compile(file.Source, s.withFiles(name, files, countLines)...)
 		s.filters = append(s.filters, filter)
 		return filter.Err()
 	case len(tree.Stages) > 1:

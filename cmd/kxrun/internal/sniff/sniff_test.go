@@ -1,6 +1,7 @@
 package sniff
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,5 +47,19 @@ func TestWideTextIsFoundAnywhere(t *testing.T) {
 			found = inBytes.Find([]byte{input[i]}) >= 0
 		}
 		assert.Equal(t, want >= 0, found, "%q", input)
+	}
+}
+
+func TestPackedDataIsFoundAcrossPieces(t *testing.T) {
+	const input = "some text that comes first\nBZh91AY&SY and more"
+	for size := 1; size <= len(input); size++ {
+		var d PackedData
+		found := ""
+		for piece := range slices.Chunk([]byte(input), size) {
+			if start, name := d.Find(piece); start >= 0 {
+				found = name
+			}
+		}
+		assert.Equal(t, "bzip2", found, size)
 	}
 }
