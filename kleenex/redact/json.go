@@ -121,7 +121,7 @@ func numberEnd(in *window, offset int64) int64 {
 
 // numberAround widens a find to the JSON number that it is a part of, if there is one.
 func numberAround(in *window, find span) (span, bool) {
-	if find.end-find.start > longestNumber || numberEnd(in, find.start) < find.end {
+	if find.rule.kind == "ip" || find.end-find.start > longestNumber || numberEnd(in, find.start) < find.end {
 		return find, false
 	}
 	start, ok := numberStart(in, find.start)
