@@ -6,12 +6,14 @@ import (
 	"io"
 	"slices"
 
+	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/fault"
 	"github.com/kxrun/kx/kleenex"
 )
 
 const (
-	mostRead   = 64 << 10
+	firstRead  = core.SmallWindow / 2 // what a reader asks for until its source has shown that it has more
+	mostRead   = core.ReadSize
 	privateKey = "private-key"
 )
 
@@ -79,7 +81,8 @@ func (s *stream) Next() (out []byte, hungry bool, err error) {
 
 // advance scans the new input, and writes what that decides.
 func (s *stream) advance() error {
-	s.scanner.flowing = !s.ended && s.in.end()-s.scanned == mostRead
+	read := s.in.end() - s.scanned
+	s.scanner.flowing = !s.ended && (read == mostRead || s.scanned == 0 && read == firstRead)
 	decided, err := s.scanner.write(s.in.from(s.scanned), s.ended)
 	if err != nil {
 		return err
