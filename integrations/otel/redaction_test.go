@@ -52,7 +52,7 @@ func TestBadRedaction(t *testing.T) {
 	dir := t.TempDir()
 	for want, options := range map[string]tree{
 		`unknown family "mail"`: {"only": []any{"mail"}},
-		"bad.kex:2:9":           {"rules": []any{write(t, filepath.Join(dir, "bad.kex"), "\nmain := nothing")}},
+		"bad.kex:2:9":           {"only": []any{"none"}, "rules": []any{write(t, filepath.Join(dir, "bad.kex"), "\nmain := nothing")}},
 		"bad.toml:2":            {"rules": []any{write(t, filepath.Join(dir, "bad.toml"), "\n[[rules")}},
 		"missing":               {"values_files": []any{filepath.Join(dir, "missing")}},
 		"value 2 of redact's":   {"values": []any{"fake-known-one", ""}},
