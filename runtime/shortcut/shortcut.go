@@ -175,9 +175,7 @@ func (t *Trial) run(dst, text []byte) ([]byte, bool) {
 }
 
 func (t *Trial) runStage(s *stage, text, out []byte) ([]byte, bool) {
-	// On less text than this, setting a search up takes longer than stepping a complete SST.
-	const leastSearched = 128
-	if s.searches && s.FavoursSearch() && (!s.Complete || len(text) >= leastSearched) {
+	if s.searches && s.StartsSearching() {
 		fits := len(text)+len(s.closing) <= cap(out)-len(out)
 		if fits && s.Search.FindsNothing(&t.search, text) {
 			return append(append(out, text...), s.closing...), true

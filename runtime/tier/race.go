@@ -21,6 +21,8 @@ const (
 	longTrial  = time.Second / 2
 	// judgedBytes is how much input a tier's speed is taken over.
 	judgedBytes = 128 << 10
+	// coldRounds build states and touch new memory, so their time says little.
+	coldRounds = 3
 	// margin keeps noise from deciding.
 	margin   = 0.85
 	hopeless = 2
@@ -36,6 +38,7 @@ type race struct {
 	mutex              sync.Mutex
 	favourite, other   pace
 	saved, spent, next time.Duration
+	rounds             int64
 }
 
 // pace is the speed of a tier in its latest rounds.
@@ -61,7 +64,8 @@ func (r *race) note(searched bool, took time.Duration, bytes int) {
 		return
 	}
 	defer r.mutex.Unlock()
-	if searched != r.wantsSearch(true) {
+	r.rounds++
+	if searched != r.wantsSearch(true) || r.rounds <= coldRounds {
 		return
 	}
 	r.next = max(r.next, firstTrial)

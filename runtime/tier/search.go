@@ -14,7 +14,7 @@ import (
 const (
 	// The SST of a large transducer will not fit the compile budget, so its search is not kept waiting for that.
 	largeTransducer = 2000
-	// fewCandidates, for each byte, make a search faster than the interpreter, and worth an early trial against native code.
+	// fewCandidates, for each byte, make a search likely to be faster than any SST.
 	fewCandidates = 0.02
 	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
 	completeAtBest   = 0.1
@@ -51,15 +51,19 @@ func (e *Engine) startRace() {
 	if r.ordinaryIsWarm {
 		r.ordinaryAtBest = completeAtBest
 	}
-	if prefilter.Rate < fewCandidates {
+	// A complete SST is the better one to try, since it needs no warming up.
+	likely := prefilter.Rate < fewCandidates || !r.ordinaryIsWarm && (e.Kind == config.Native || e.isLarge())
+	if likely && r.ordinaryIsWarm {
 		r.saved = firstTrial
 	}
-	likely := e.Kind == config.Native || e.isLarge() || prefilter.Rate < fewCandidates
-	r.favoursSearch.Store(likely && !r.ordinaryIsWarm || e.config.Tuning.AlwaysSearch)
+	r.favoursSearch.Store(likely || e.config.Tuning.AlwaysSearch)
 }
 
-// FavoursSearch reports whether the search tier is the faster, as far as is known.
-func (e *Engine) FavoursSearch() bool { return e.race.favoursSearch.Load() }
+// StartsSearching reports whether an input that may be short should take the search tier.
+// Setting a search up takes longer than stepping a complete SST over a few lines.
+func (e *Engine) StartsSearching() bool {
+	return e.race.favoursSearch.Load() && (!e.race.ordinaryIsWarm || e.config.Tuning.AlwaysSearch)
+}
 
 // graph returns the graph that the stream's state belongs to.
 func (s *Stage) graph() *sst.Graph {
@@ -76,6 +80,9 @@ func (s *Stage) advanceSearch(stop int) {
 	wanted := e.race.wantsSearch(timed)
 	if e.config.Tuning.Eager && !e.config.Tuning.AlwaysSearch {
 		wanted = !s.searching
+	}
+	if !timed && e.race.ordinaryIsWarm && !e.config.Tuning.Eager {
+		wanted = s.searching
 	}
 	if wanted != s.searching && start < stop && !s.changeTier() {
 		return

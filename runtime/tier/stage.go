@@ -81,7 +81,7 @@ func (s *Stage) Reset(presets map[string]string) {
 
 // Begin is that of core.Machine.
 func (s *Stage) Begin() *core.Update {
-	s.searching = s.engine.FavoursSearch()
+	s.searching = s.engine.StartsSearching()
 	first := s.graph().Begin
 	s.state = first.To
 	return &first.Update
