@@ -128,21 +128,32 @@ func (f *finder) permute(s *search.Shuffle) {
 // compare tests the probes of a single bucket.
 func (f *finder) compare(s *search.Shuffle) {
 	v, member, all := ymm(0), ymm(1), ymm(2)
+	held := func(probe int) operand { return ymm(8 + probe) }
+	sets := make([]byteset.Set, len(s.Probes))
+	for i, distance := range s.Probes {
+		for b, allowed := range s.Allowed[distance] {
+			if allowed != 0 {
+				sets[i] = sets[i].Or(byteset.Of(byte(b)))
+			}
+		}
+		if sets[i].Len() == 1 {
+			f.op(x86.AVMOVDQU, f.repeated(sets[i].Min()), held(i))
+		}
+	}
 	f.pass(vectorSize, func() {
 		f.op(x86.AVPCMPEQB, all, all, all)
-		for _, distance := range s.Probes {
-			var set byteset.Set
-			for b, allowed := range s.Allowed[distance] {
-				if allowed != 0 {
-					set = set.Or(byteset.Of(byte(b)))
+		for i, distance := range s.Probes {
+			keep := x86.AVPAND
+			if sets[i].Len() == 1 {
+				f.op(x86.AVPCMPEQB, in.at(distance), held(i), member)
+			} else {
+				f.op(x86.AVMOVDQU, in.at(distance), v)
+				inverted := f.classify(sets[i], v, member)
+				if inverted {
+					keep = x86.AVPANDN
 				}
 			}
-			f.op(x86.AVMOVDQU, in.at(distance), v)
-			if f.classify(set, v, member) {
-				f.op(x86.AVPANDN, all, member, all)
-			} else {
-				f.op(x86.AVPAND, all, member, all)
-			}
+			f.op(keep, all, member, all)
 		}
 		f.op(x86.AVPMOVMSKB, all, passed)
 	})

@@ -8,7 +8,7 @@ type Stream = interface {
 	// Next does a bounded amount of work, and returns output that is valid until the next call of any method.
 	// If hungry, all decided output has been returned. At the end err is io.EOF. An error can come with output.
 	Next() (out []byte, hungry bool, err error)
-	// Space returns room for input: at least a byte, and about as much as is wanted, up to ReadSize.
+	// Space returns room for input: at least a byte, and about as much as is wanted, up to twice ReadSize.
 	// It is called on a hungry or a new stream.
 	Space(want int) []byte
 	// Fill says that the first n bytes of that room are input, and whether they are the last.

@@ -3,7 +3,7 @@ package core
 import "sync"
 
 const (
-	// ReadSize is the most input that is read at once, and that a round takes.
+	// ReadSize is the most input that a round takes, and that a read asks for.
 	ReadSize = 64 << 10
 	// Slack is how far wide loads and stores may reach past the end of the input, of a buffer or of the output.
 	Slack = 192
@@ -66,7 +66,13 @@ func (w *Window) MakeSpace(held Held, want, limit int) []byte {
 	if w.End > 0 || len(w.In) != SmallWindow || want > SmallWindow-Slack {
 		w.resize(held, want, limit, !w.Wide || len(w.In) < LargeWindow)
 	}
-	end := min(w.End+ReadSize, len(w.In)-Slack)
+	// A read of two rounds halves the system calls, which the fastest programs notice.
+	const page = 4 << 10
+	room := min(2*ReadSize, len(w.In)-Slack-w.End)
+	if room > ReadSize {
+		room &^= page - 1
+	}
+	end := w.End + room
 	return w.In[w.End:end:end]
 }
 
