@@ -131,7 +131,7 @@ func TestStats(t *testing.T) {
 	got := invoke("a<b", "--stats", "--engine=interp", "-e", `main := (~/</ "&lt;" | /./)*`)
 	assert.Equal(t, "a&lt;b", got.stdout)
 	assert.Regexp(t, `^engine: +interp\nreason: +asked for\nstates: +\d+.*\ncode size: +0 B\ncompile time: \S+\n`+
-		`bytes in: +3\nbytes out: +6\nrun time: +\S+\nthroughput: +\S+ MB/s\ntiers: +interp 100.00%\nsearch: +1 candidates, 1 matches\n$`, got.stderr)
+		`bytes in: +3\nbytes out: +6\nrun time: +\S+\nthroughput: +\S+ MB/s\ntiers: +interp 100.00%\nsearch: +\d+ candidates, 1 matches\n$`, got.stderr)
 }
 
 func TestHelpAndVersion(t *testing.T) {

@@ -21,8 +21,6 @@ const (
 	longTrial  = time.Second / 2
 	// judgedBytes is how much input a tier's speed is taken over.
 	judgedBytes = 128 << 10
-	// coldRounds build states and touch new memory, so their time says little.
-	coldRounds = 3
 	// margin keeps noise from deciding.
 	margin   = 0.85
 	hopeless = 2
@@ -38,7 +36,6 @@ type race struct {
 	mutex              sync.Mutex
 	favourite, other   pace
 	saved, spent, next time.Duration
-	rounds             int64
 }
 
 // pace is the speed of a tier in its latest rounds.
@@ -58,22 +55,32 @@ func (r *race) wantsSearch(timed bool) bool {
 	return r.favoursSearch.Load() != (timed && r.triesOther.Load())
 }
 
+// saving returns what a round of the favourite adds to the savings. A search saves only from the time that the ordinary
+// tiers could spare it, and saves most of that if their trial is sure to be short.
+func (r *race) saving(searched bool, took time.Duration, bytes int) time.Duration {
+	if !searched {
+		return took / trialShare
+	}
+	spare := took - time.Duration(r.ordinaryAtBest*float64(bytes))
+	if r.ordinaryIsWarm {
+		return spare / 2
+	}
+	return spare / trialShare
+}
+
 // note counts a timed round. It never waits: a round that is missed does no harm.
 func (r *race) note(searched bool, took time.Duration, bytes int) {
 	if !r.mutex.TryLock() {
 		return
 	}
 	defer r.mutex.Unlock()
-	r.rounds++
-	if searched != r.wantsSearch(true) || r.rounds <= coldRounds {
+	if searched != r.wantsSearch(true) {
 		return
 	}
 	r.next = max(r.next, firstTrial)
 	if !r.triesOther.Load() {
 		r.favourite.add(took, bytes)
-		if !searched || r.favourite.perByte() > r.ordinaryAtBest {
-			r.saved += took / trialShare
-		}
+		r.saved = max(r.saved+r.saving(searched, took, bytes), 0)
 		r.other, r.spent = pace{}, 0
 		r.triesOther.Store(r.saved > r.next && (r.favourite.bytes > judgedBytes || r.saved > longTrial/trialShare))
 		return

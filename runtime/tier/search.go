@@ -53,9 +53,6 @@ func (e *Engine) startRace() {
 	}
 	// A complete SST is the better one to try, since it needs no warming up.
 	likely := prefilter.Rate < fewCandidates || !r.ordinaryIsWarm && (e.Kind == config.Native || e.isLarge())
-	if likely && r.ordinaryIsWarm {
-		r.saved = firstTrial
-	}
 	r.favoursSearch.Store(likely || e.config.Tuning.AlwaysSearch)
 }
 
