@@ -66,6 +66,7 @@ func New(o Options, secrets Secrets, opts ...kleenex.Option) (*Redactor, error) 
 	s.options = append(slices.Clip(opts), func(c *config.Config) {
 		c.Lines, c.Stats, c.Limits.Output, c.Workers, c.UncountedLines = "", nil, 0, 1, true
 	})
+	defer func() { _ = waitForAll(s.common) }() // after an error too, no compile is left running
 	s.keyRule = s.rule("secret", "key")
 	for _, value := range o.Allow {
 		s.allowed[value] = true
@@ -118,12 +119,10 @@ func (s *shared) forFile(name string, start time.Time) (*Redactor, error) {
 	patterns, key := selectPatterns(s.patterns, name)
 	build, _ := s.byFile.LoadOrStore(key, sync.OnceValues(func() (*Redactor, error) {
 		r := &Redactor{shared: s, searches: slices.Concat(s.common, s.patternSearches(patterns))}
-		for _, each := range r.searches {
-			if err := each.wait(); err != nil {
-				return nil, err
-			}
+		err := waitForAll(r.searches)
+		if err != nil {
+			return nil, err
 		}
-		var err error
 		r.program, err = r.newProgram(s.config, nil, time.Since(start))
 		return r, err
 	}))

@@ -2,6 +2,7 @@ package redact
 
 import (
 	"bytes"
+	"cmp"
 	"strings"
 	"sync"
 
@@ -50,9 +51,13 @@ func newSearch(j judge, compile func() *kleenex.Program) *search {
 	return s
 }
 
-func (s *search) wait() error {
-	s.compiled.Wait()
-	return s.program.Err()
+// waitForAll returns the first error once all the searches are compiled.
+func waitForAll(searches []*search) (err error) {
+	for _, s := range searches {
+		s.compiled.Wait()
+		err = cmp.Or(err, s.program.Err())
+	}
+	return err
 }
 
 // finder is one run of a search.
