@@ -1,7 +1,6 @@
 package sst
 
 import (
-	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -16,7 +15,7 @@ func (l liveness) has(id fst.ID, r int32) bool {
 }
 
 func liveRegisters(t *fst.Transducer) liveness {
-	first, before := graph.Reverse(len(t.States), edgesOf(t, func(fst.State) bool { return false }))
+	reversed := fst.Reverse(t.States)
 	live := make(liveness, min((len(t.Registers)+63)/64, max(1, livenessWords/len(t.States))))
 	for group := range live {
 		bit := func(s fst.State, kind fst.Kind) uint64 {
@@ -26,17 +25,17 @@ func liveRegisters(t *fst.Transducer) liveness {
 			return 0
 		}
 		words := make([]uint64, len(t.States))
-		var queue []int32
+		var queue []fst.ID
 		for id, state := range t.States {
 			words[id] = bit(state, fst.Write)
 			if words[id] != 0 {
-				queue = append(queue, int32(id))
+				queue = append(queue, fst.ID(id))
 			}
 		}
 		for len(queue) > 0 {
 			id := queue[0]
 			queue = queue[1:]
-			for _, from := range before[first[id]:first[id+1]] {
+			for from := range reversed.Sources(id) {
 				if more := words[id] &^ bit(t.States[from], fst.Pop) &^ words[from]; more != 0 {
 					words[from] |= more
 					queue = append(queue, from)

@@ -67,16 +67,3 @@ func successors(s fst.State) (next [2]fst.ID, n int) {
 	}
 	return [2]fst.ID{s.Next}, 1
 }
-
-// edgesOf passes a transducer's edges to visit, but for those from the states that skip picks.
-func edgesOf(t *fst.Transducer, skip func(fst.State) bool) func(visit func(from, to int32)) {
-	return func(visit func(from, to int32)) {
-		for id, state := range t.States {
-			if next, n := successors(state); !skip(state) {
-				for _, to := range next[:n] {
-					visit(int32(id), int32(to))
-				}
-			}
-		}
-	}
-}

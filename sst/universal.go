@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/kxrun/kx/internal/byteset"
-	"github.com/kxrun/kx/internal/graph"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -20,48 +19,70 @@ func universalStates(t *fst.Transducer) []bool {
 	if readable != byteset.All || accept < 0 {
 		return nil
 	}
-	canEnd := graph.Reaching(len(t.States), int32(accept), edgesOf(t, func(s fst.State) bool { return s.Kind == fst.Read }))
-	closures := newClosures(t, 100_000+16*len(t.States))
-	// Many states differ only in what they write on the way to one choice; that choice stands for them all.
-	standIn, leavesOf := map[fst.ID]fst.ID{}, map[fst.ID][]fst.ID{}
-	for _, state := range t.States {
-		if state.Kind != fst.Read || !canEnd[state.Next] {
-			continue
-		}
-		id := state.Next
-		for ; t.States[id].Kind > fst.Choice && closures.budget >= 0; closures.budget-- {
-			id = t.States[id].Next
-		}
-		standIn[state.Next] = id
-		if leavesOf[id] == nil {
-			leavesOf[id] = closures.appendLeaves(nil, id)
+	reversed := fst.Reverse(t.States)
+	universal := reversed.Reaching([]fst.ID{fst.ID(accept)}, func(s fst.State) bool { return s.Kind != fst.Read })
+	var reads []fst.ID // those that lead to a state that may be universal
+	for id, state := range t.States {
+		if state.Kind == fst.Read && universal[state.Next] {
+			reads = append(reads, fst.ID(id))
 		}
 	}
-	candidates := make([]fst.ID, 0, len(leavesOf))
-	universal := make([]bool, len(t.States))
-	for id := range leavesOf {
-		candidates, universal[id] = append(candidates, id), true
-	}
-	slices.Sort(candidates)
-	for before := -1; before != len(candidates); {
-		before = len(candidates)
-		candidates = slices.DeleteFunc(candidates, func(id fst.ID) bool {
-			var safe byteset.Set
-			for _, reached := range leavesOf[id] {
-				if state := t.States[reached]; state.Kind == fst.Read && canEnd[state.Next] && universal[standIn[state.Next]] {
-					safe = safe.Or(t.Sets[state.Arg])
-				}
-			}
-			closures.budget -= len(leavesOf[id])
-			universal[id] = safe == byteset.All
-			return !universal[id]
-		})
-		if closures.budget < 0 || len(candidates) == 0 {
+	r := &readableBytes{t: t, reversed: reversed, slots: make([]int32, len(t.States)), budget: 100_000 + 16*len(t.States)}
+	for before := -1; before != len(reads); {
+		before = len(reads)
+		r.spread(reads)
+		reads = slices.DeleteFunc(reads, func(id fst.ID) bool { return *r.at(t.States[id].Next) != byteset.All })
+		if r.budget < 0 || len(reads) == 0 {
 			return nil
 		}
 	}
-	for id, choice := range standIn {
-		universal[id] = universal[choice]
+	clear(universal)
+	for _, id := range reads {
+		universal[t.States[id].Next] = true
 	}
 	return universal
+}
+
+// readableBytes finds, for each state, the bytes that some reads take if they are the next on a way from it.
+type readableBytes struct {
+	t        *fst.Transducer
+	reversed fst.Reversed
+	slots    []int32 // by state, one more than its index in sets; most states never get one
+	sets     []byteset.Set
+	budget   int
+}
+
+func (r *readableBytes) at(id fst.ID) *byteset.Set {
+	if r.slots[id] == 0 {
+		r.sets = append(r.sets, byteset.Set{})
+		r.slots[id] = int32(len(r.sets))
+	}
+	return &r.sets[r.slots[id]-1]
+}
+
+// spread passes the set of each read backwards, for as long as it adds something. The widest go first, so that the
+// others stop early.
+func (r *readableBytes) spread(reads []fst.ID) {
+	clear(r.sets)
+	r.budget -= len(r.sets)
+	setOf := func(id fst.ID) byteset.Set { return r.t.Sets[r.t.States[id].Arg] }
+	slices.SortFunc(reads, func(a, b fst.ID) int { return setOf(b).Len() - setOf(a).Len() })
+	var todo []fst.ID
+	for _, read := range reads {
+		set := setOf(read)
+		for todo = append(todo, read); len(todo) > 0 && r.budget >= 0; r.budget-- {
+			id := todo[len(todo)-1]
+			todo = todo[:len(todo)-1]
+			known := r.at(id)
+			if set.Minus(*known).Empty() {
+				continue
+			}
+			*known = known.Or(set)
+			for from := range r.reversed.Sources(id) {
+				if r.t.States[from].Kind != fst.Read {
+					todo = append(todo, from)
+				}
+			}
+		}
+	}
 }

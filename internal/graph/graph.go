@@ -50,6 +50,16 @@ func Components(n int, edge func(v, i int32) int32) []int32 {
 	return component
 }
 
+// ComponentsOf is Components for a graph that lists the successors of each vertex.
+func ComponentsOf(successors [][]int32) []int32 {
+	return Components(len(successors), func(v, i int32) int32 {
+		if int(i) == len(successors[v]) {
+			return -1
+		}
+		return successors[v][i]
+	})
+}
+
 // Reaching reports for each of n vertices whether a path leads from it to goal.
 // It calls edges twice, which must pass the same edges to visit each time.
 func Reaching(n int, goal int32, edges func(visit func(from, to int32))) []bool {

@@ -32,8 +32,18 @@ func AppendKey(key []byte, values ...int32) []byte {
 //
 // A round looks only at the vertices whose successors moved in the round before, so a long chain takes linear time.
 func Refine(group []int32, edges func(v int32) []int32, afford func(edges int) bool) (members []int32) {
+	sizes, queued := make([]int32, slices.Max(group)+1, int(slices.Max(group))+1+len(group)/8), make([]bool, len(group))
+	for _, g := range group {
+		sizes[g]++
+	}
+	var dirty []int32 // a vertex that is alone in its group is never looked at
+	for v, g := range group {
+		if sizes[g] > 1 {
+			dirty = append(dirty, int32(v))
+		}
+	}
 	first, sources := Reverse(len(group), func(visit func(from, to int32)) {
-		for v := range int32(len(group)) {
+		for _, v := range dirty {
 			row := edges(v)
 			for i, to := range row {
 				if to >= 0 && (i == 0 || to != row[i-1]) {
@@ -42,11 +52,6 @@ func Refine(group []int32, edges func(v int32) []int32, afford func(edges int) b
 			}
 		}
 	})
-	sizes, dirty, queued := make([]int, slices.Max(group)+1), make([]int32, len(group)), make([]bool, len(group))
-	for v, g := range group {
-		sizes[g]++
-		dirty[v] = int32(v)
-	}
 	var key []byte
 	for len(dirty) > 0 {
 		var parts [][]int32
@@ -78,10 +83,10 @@ func Refine(group []int32, edges func(v int32) []int32, afford func(edges int) b
 		dirty = dirty[:0]
 		for _, part := range parts {
 			old := group[part[0]]
-			if sizes[old] == len(part) {
+			if int(sizes[old]) == len(part) {
 				continue
 			}
-			sizes[old] -= len(part)
+			sizes[old] -= int32(len(part))
 			for _, v := range part {
 				group[v] = int32(len(sizes))
 				for _, from := range sources[first[v]:first[v+1]] {
@@ -90,10 +95,11 @@ func Refine(group []int32, edges func(v int32) []int32, afford func(edges int) b
 					}
 				}
 			}
-			sizes = append(sizes, len(part))
+			sizes = append(sizes, int32(len(part)))
 		}
 	}
 	numbers := make([]int32, len(sizes)) // one more than each group's
+	members = make([]int32, 0, min(len(group), len(sizes)))
 	for v, g := range group {
 		if numbers[g] == 0 {
 			members = append(members, int32(v))

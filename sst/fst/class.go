@@ -98,8 +98,16 @@ func (b *builder) expandClasses() {
 	if !b.hasClasses || b.err != nil {
 		return
 	}
-	for id, entries := range b.entries() {
-		if s := b.states[id]; s.Kind == readClass && entries > 0 && b.err == nil {
+	entries, more := b.entries(), int64(1)
+	for id, s := range b.states {
+		if s.Kind == readClass && entries[id] > 0 {
+			more += b.classes[s.Arg].states - 1
+		}
+	}
+	room := int(min(max(more, 0), int64(b.room)))
+	b.states, b.origins = slices.Grow(b.states, room), slices.Grow(b.origins, room)
+	for id := range entries {
+		if s := b.states[id]; s.Kind == readClass && entries[id] > 0 && b.err == nil {
 			first := b.expandClass(s, b.origins[id])
 			// The first state is the newest, and nothing leads to it yet: move it into place.
 			b.states[id] = b.states[first]

@@ -3,6 +3,7 @@ package fst
 import (
 	"slices"
 
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/internal/graph"
 )
 
@@ -53,6 +54,27 @@ func newContexts(d *dfa, looks []look) *contexts {
 	c.pasts.number(start)
 	c.debts.number(nil)
 	return c
+}
+
+// resets returns the bytes after which the past is the same, whatever it was before.
+func (c *contexts) resets() byteset.Set {
+	resets := byteset.All
+	seenBy := make([]int, len(c.accepts)) // the latest slot, from 1
+	for slot, start := range c.pasts.lists[0] {
+		seenBy[start] = slot + 1
+		for todo := []int32{start}; len(todo) > 0 && !resets.Empty(); todo = todo[1:] {
+			for class, set := range c.classes.Sets {
+				to := c.row(todo[0])[class]
+				if to != c.row(start)[class] {
+					resets = resets.Minus(set)
+				}
+				if seenBy[to] != slot+1 {
+					seenBy[to], todo = slot+1, append(todo, to)
+				}
+			}
+		}
+	}
+	return resets
 }
 
 func (c *contexts) matchesBehind(past, look int32) bool {

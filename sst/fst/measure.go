@@ -30,12 +30,7 @@ func (j *job) measure() {
 			}
 		}
 	}
-	component := graph.Components(len(rules), func(v, i int32) int32 {
-		if int(i) == len(callees[v]) {
-			return -1
-		}
-		return callees[v][i]
-	})
+	component := graph.ComponentsOf(callees)
 	// Callees come first. Within a cycle, a rule that is not yet measured counts as nothing.
 	_, order := graph.Reverse(len(rules), func(visit func(from, to int32)) {
 		for i, c := range component {

@@ -22,7 +22,8 @@ import (
 // stays the same all round the cycle.
 //
 // Copies of one state that act alike are merged again, so a context costs states
-// only where it still matters.
+// only where it still matters. Most such copies are never made: in `/\b\w{32}/*`, the next \b depends on the last
+// byte alone, so the 32 reads are all given the same past.
 
 // vertex is a state in a context.
 type vertex struct {
@@ -35,14 +36,15 @@ type product struct {
 	*builder
 	*contexts
 	vertices []vertex
-	numbers  map[vertex]int32
-	guesses  []bool  // by vertex: it is a guess before its state, not the state itself
-	edges    []int32 // to vertices, or to none
-	ends     []int32 // where each vertex's edges end
+	first    []int32          // by state, its first vertex, or zero
+	others   map[vertex]int32 // those that are not the first of their states
+	guesses  []bool           // by vertex: it is a guess before its state, not the state itself
+	edges    []int32          // to vertices, or to none
+	ends     []int32          // where each vertex's edges end
 
-	cycle      []int32           // by state, its component in the graph without reads
-	onCycle    map[int32][]int32 // by component, the look-aheads on its cycles
-	setClasses map[int32][]int32
+	needsPast  []bool         // by state
+	onCycle    map[ID][]int32 // the look-aheads that share a cycle without reads with a state
+	setClasses [][]int32      // by set; nil until asked for
 }
 
 func (p *product) edgesOf(v int32) []int32 { return p.edges[p.ends[v]:p.ends[v+1]] }
@@ -56,12 +58,15 @@ func (b *builder) resolveAsserts() {
 	if b.err != nil {
 		return
 	}
+	n := len(b.states)
+	room := n + n/8
 	p := &product{
-		builder: b, contexts: newContexts(d, b.looks),
-		numbers: map[vertex]int32{}, ends: []int32{0}, setClasses: map[int32][]int32{},
+		builder: b, contexts: newContexts(d, b.looks), setClasses: make([][]int32, len(b.sets)),
+		vertices: make([]vertex, 1, room), first: make([]int32, n), others: map[vertex]int32{},
+		guesses: make([]bool, 0, room), edges: make([]int32, 0, 2*room), ends: make([]int32, 1, room),
 	}
 	p.findCycles()
-	p.number(vertex{state: acceptID})
+	p.findNeedsPast()
 	start := p.number(vertex{state: b.start})
 	for v := 0; v < len(p.vertices) && b.err == nil; v++ {
 		p.explore(p.vertices[v])
@@ -72,48 +77,96 @@ func (b *builder) resolveAsserts() {
 	group := p.trimmedGroups()
 	if members := b.refine(group, p.edgesOf); b.err == nil {
 		p.emit(group, members, start)
-		b.trim()
+	}
+	if b.err == nil {
+		b.stripSkips()
 	}
 }
 
+// findCycles looks only at the states that a look-ahead reaches without reading.
 func (p *product) findCycles() {
-	p.cycle = graph.Components(len(p.states), func(v, i int32) int32 {
-		switch s := p.states[v]; {
-		case i == 0 && s.Kind != Read && s.Kind != Accept && s.Kind != dead:
-			return int32(s.Next)
-		case i == 1 && s.Kind == Choice:
-			return s.Arg
+	var near []ID
+	numbers := map[ID]int32{}
+	add := func(id ID) {
+		if _, ok := numbers[id]; !ok && p.states[id].Kind != Read {
+			numbers[id], near = int32(len(near)), append(near, id)
 		}
-		return none
-	})
-	p.onCycle = map[int32][]int32{}
-	listed := map[[2]int32]bool{}
+	}
 	for id, s := range p.states {
-		if c := p.cycle[id]; s.Kind == assertion && c == p.cycle[s.Next] {
-			if look := p.conditions[s.Arg].ahead; look != none && !listed[[2]int32{c, look}] {
-				listed[[2]int32{c, look}] = true
-				p.onCycle[c] = append(p.onCycle[c], look)
+		if s.Kind == assertion && p.conditions[s.Arg].ahead != none {
+			add(ID(id))
+		}
+	}
+	aheads := len(near)
+	var ways [][]int32
+	for i := 0; i < len(near) && p.poll(1); i++ {
+		ways = append(ways, nil)
+		p.states[near[i]].successors(func(to ID) {
+			add(to)
+			if p.states[to].Kind != Read {
+				ways[i] = append(ways[i], numbers[to])
 			}
+		})
+	}
+	if p.err != nil {
+		return
+	}
+	cycle := graph.ComponentsOf(ways)
+	looks, listed := map[int32][]int32{}, map[[2]int32]bool{}
+	for i, id := range near[:aheads] {
+		c, look := cycle[i], p.conditions[p.states[id].Arg].ahead
+		if len(ways[i]) > 0 && c == cycle[ways[i][0]] && !listed[[2]int32{c, look}] {
+			listed[[2]int32{c, look}], looks[c] = true, append(looks[c], look)
+		}
+	}
+	p.onCycle = map[ID][]int32{}
+	for i, id := range near {
+		if looks[cycle[i]] != nil {
+			p.onCycle[id] = looks[cycle[i]]
 		}
 	}
 }
 
+// findNeedsPast marks the states from which a way comes to a look-behind before a read has made all pasts the same.
+func (p *product) findNeedsPast() {
+	var asking []ID
+	for id, s := range p.states {
+		if s.Kind != assertion {
+			continue
+		}
+		if c := p.conditions[s.Arg]; c.behind != none || p.slots[c.ahead] != none {
+			asking = append(asking, ID(id))
+		}
+	}
+	resets := p.resets()
+	p.needsPast = Reverse(p.states).Reaching(asking, func(s State) bool { return s.Kind != Read || !p.sets[s.Arg].Minus(resets).Empty() })
+}
+
+// number gives Accept the number zero.
 func (p *product) number(at vertex) int32 {
-	if at.debt == none {
+	if at.debt == none || at.state == acceptID && !p.paidAtEnd(at.debt) {
 		return none
 	}
 	if at.state == acceptID {
-		if !p.paidAtEnd(at.debt) {
-			return none
+		return 0
+	}
+	if !p.needsPast[at.state] {
+		at.past = 0
+	}
+	v := int32(len(p.vertices))
+	switch first := p.first[at.state]; {
+	case first == 0:
+		p.first[at.state] = v
+	case p.vertices[first] == at:
+		return first
+	default:
+		if known, ok := p.others[at]; ok {
+			return known
 		}
-		at = vertex{state: acceptID}
+		p.others[at] = v
 	}
-	v, ok := p.numbers[at]
-	if !ok {
-		v = int32(len(p.vertices))
-		p.vertices, p.numbers[at] = append(p.vertices, at), v
-		p.work += effortPerState / 2
-	}
+	p.vertices = append(p.vertices, at)
+	p.work += effortPerState / 2
 	return v
 }
 
@@ -123,13 +176,21 @@ func (p *product) explore(at vertex) {
 		p.edges = append(p.edges, p.number(vertex{state, past, debt}))
 		p.work++
 	}
-	looks := p.onCycle[p.cycle[at.state]]
+	looks := p.onCycle[at.state]
 	open := slices.IndexFunc(looks, func(look int32) bool { return !p.decides(at.debt, p.startAhead(at.past, look)) })
 	switch s := p.states[at.state]; {
 	case open >= 0:
 		start := p.startAhead(at.past, looks[open])
 		edge(at.state, at.past, p.promise(at.debt, start, true))
 		edge(at.state, at.past, p.promise(at.debt, start, false))
+	case s.Kind == Read && at.debt == 0 && !p.needsPast[s.Next]:
+		if classes := p.classesOf(s.Arg); len(classes) > 0 {
+			to := p.number(vertex{state: s.Next})
+			for range classes {
+				p.edges = append(p.edges, to)
+			}
+			p.work += len(classes)
+		}
 	case s.Kind == Read:
 		for _, class := range p.classesOf(s.Arg) {
 			edge(s.Next, p.nextPast(at.past, class), p.nextDebt(at.debt, class))
@@ -152,8 +213,8 @@ func (p *product) explore(at vertex) {
 }
 
 func (p *product) classesOf(set int32) []int32 {
-	classes, ok := p.setClasses[set]
-	if !ok {
+	classes := p.setClasses[set]
+	if classes == nil {
 		for class, members := range p.dfa.classes.Sets {
 			if !members.And(p.sets[set]).Empty() {
 				classes = append(classes, int32(class))
@@ -169,10 +230,12 @@ func (p *product) classesOf(set int32) []int32 {
 func (p *product) trimmedGroups() []int32 {
 	live := graph.Reaching(len(p.vertices), 0, func(visit func(from, to int32)) {
 		for v := range int32(len(p.vertices)) {
+			last := int32(none)
 			for _, to := range p.edgesOf(v) {
-				if to != none {
+				if to != none && to != last {
 					visit(v, to)
 				}
+				last = to
 			}
 		}
 	})
@@ -188,75 +251,119 @@ func (p *product) trimmedGroups() []int32 {
 	return group
 }
 
-// emit makes the states of one member of each group the builder's.
+// emit makes the states of one member of each group the builder's. It leaves skips, but no way to a dead state.
 func (p *product) emit(group, members []int32, start int32) {
 	old, origins := p.states, p.origins
-	p.states, p.origins = slices.Clone(old[:deadID+1]), slices.Clone(origins[:deadID+1])
-	ids := []ID{acceptID}
+	room := len(members) + len(members)/8 + 8
+	p.states, p.origins = append(make([]State, 0, room), old[:deadID+1]...), append(make([]int32, 0, room), origins[:deadID+1]...)
 	for _, v := range members[1:] {
-		ids = append(ids, p.add(State{Kind: dead}, origins[p.vertices[v].state]))
+		p.add(State{Kind: dead}, origins[p.vertices[v].state])
 		if p.err != nil {
 			return
 		}
 	}
 	idOf := func(v int32) ID {
-		if v == none {
+		switch {
+		case v == none:
 			return deadID
+		case v == 0:
+			return acceptID
 		}
-		return ids[group[v]]
+		return deadID + ID(group[v])
 	}
-	p.start = idOf(start)
-	reads := map[State]ID{}
-	for i := 1; i < len(members) && p.err == nil; i++ {
+	reads := &readIndex{latest: make([]ID, len(p.states)), earlier: make([]ID, len(p.states), room)}
+	for i := 1; i < len(members) && p.poll(1); i++ {
 		v := members[i]
 		s, edges := old[p.vertices[v].state], p.edgesOf(v)
-		switch {
-		case len(edges) == 0:
+		if len(edges) == 0 || slices.Max(edges) == none {
 			continue
-		case p.guesses[v] || s.Kind == Choice:
+		}
+		switch forks := p.guesses[v] || s.Kind == Choice; {
+		case forks && edges[0] != none && edges[1] != none:
 			s = choice(idOf(edges[0]), idOf(edges[1]))
+		case forks || s.Kind == assertion:
+			s = State{Kind: skip, Next: idOf(slices.Max(edges))}
 		case s.Kind == Read:
-			s = p.splitRead(s, ids[i], edges, idOf, reads)
-		case s.Kind == assertion:
-			s = State{Kind: skip, Next: idOf(edges[0])}
+			s = p.splitRead(s, idOf(v), edges, idOf, reads)
 		default:
 			s.Next = idOf(edges[0])
 		}
-		p.states[ids[i]] = s
+		p.states[idOf(v)] = s
 	}
+	p.start = idOf(start)
+	if p.states[p.start].Kind == dead {
+		p.start = deadID
+	}
+}
+
+// readIndex links the reads that lead to the same state. Zero ends a list.
+type readIndex struct {
+	latest  []ID // by the state that they lead to
+	earlier []ID // by read
+}
+
+// farthestEqual keeps the search for equal reads linear.
+const farthestEqual = 256
+
+func (r *readIndex) find(states []State, read State) (ID, bool) {
+	id := r.latest[read.Next]
+	for steps := 0; id != 0 && steps < farthestEqual; steps++ {
+		if states[id] == read {
+			return id, true
+		}
+		id = r.earlier[id]
+	}
+	return 0, false
+}
+
+func (r *readIndex) add(id, next ID) {
+	for int(id) >= len(r.earlier) {
+		r.earlier = append(r.earlier, 0)
+	}
+	r.earlier[id], r.latest[next] = r.latest[next], id
 }
 
 // splitRead returns what state id becomes: a read for each state that the read s
 // can lead to. Equal reads are one state, so that a path tree holds one leaf for them.
-func (p *product) splitRead(s State, id ID, edges []int32, idOf func(int32) ID, reads map[State]ID) State {
-	var ways []ID
-	var sets []byteset.Set
+func (p *product) splitRead(s State, id ID, edges []int32, idOf func(int32) ID, reads *readIndex) State {
+	parts := append(make([]State, 0, 4), State{Kind: Read, Echo: s.Echo, Next: idOf(edges[0]), Arg: s.Arg})
+	if slices.Min(edges) != slices.Max(edges) {
+		parts = p.appendParts(parts[:0], s, edges, idOf)
+	}
+	ways := make([]ID, 0, 4)
+	for _, read := range parts {
+		way, ok := reads.find(p.states, read)
+		if !ok && len(parts) == 1 {
+			reads.add(id, read.Next)
+			return read
+		}
+		if !ok {
+			way = p.add(read, p.origins[id])
+			reads.add(way, read.Next)
+		}
+		p.shareOrigin(way, p.origins[id])
+		ways = append(ways, way)
+	}
+	return State{Kind: skip, Next: p.either(ways, p.origins[id])}
+}
+
+func (p *product) appendParts(parts []State, s State, edges []int32, idOf func(int32) ID) []State {
+	sets := make([]byteset.Set, 0, 4)
 	for i, class := range p.classesOf(s.Arg) {
 		if edges[i] == none {
 			continue
 		}
-		at := slices.Index(ways, idOf(edges[i]))
+		next := idOf(edges[i])
+		at := slices.IndexFunc(parts, func(part State) bool { return part.Next == next })
 		if at < 0 {
-			at, ways, sets = len(ways), append(ways, idOf(edges[i])), append(sets, byteset.Set{})
+			at, parts, sets = len(parts), append(parts, State{Kind: Read, Echo: s.Echo, Next: next}), append(sets, byteset.Set{})
 		}
 		sets[at] = sets[at].Or(p.dfa.classes.Sets[class].And(p.sets[s.Arg]))
 	}
-	if len(ways) == 0 {
-		return State{Kind: dead}
+	for i, set := range sets {
+		parts[i].Arg = p.setID(set)
 	}
-	for i, next := range ways {
-		read := State{Kind: Read, Echo: s.Echo, Next: next, Arg: p.setID(sets[i])}
-		if _, ok := reads[read]; !ok {
-			if len(ways) == 1 {
-				reads[read] = id
-				return read
-			}
-			reads[read] = p.add(read, p.origins[id])
-		}
-		ways[i] = reads[read]
-		p.shareOrigin(ways[i], p.origins[id])
-	}
-	return State{Kind: skip, Next: p.either(ways, p.origins[id])}
+	return parts
 }
 
 // refine is graph.Refine within the budget for look-around.

@@ -1,7 +1,5 @@
 package fst
 
-import "github.com/kxrun/kx/internal/graph"
-
 // trim leads every way past the skips, and away from the states that cannot
 // reach Accept: a way into those would put off the rejection of its input.
 // States that are left behind stay in place until finish.
@@ -9,13 +7,8 @@ func (b *builder) trim() {
 	if !b.poll(len(b.states)) {
 		return
 	}
-	live := graph.Reaching(len(b.states), int32(acceptID), func(visit func(from, to int32)) {
-		for id, s := range b.states {
-			if s.Kind == Read && b.sets[s.Arg].Empty() || s.Kind == readClass && b.classes[s.Arg].first.Empty() {
-				continue
-			}
-			s.successors(func(to ID) { visit(int32(id), int32(to)) })
-		}
+	live := Reverse(b.states).Reaching([]ID{acceptID}, func(s State) bool {
+		return (s.Kind != Read || !b.sets[s.Arg].Empty()) && (s.Kind != readClass || !b.classes[s.Arg].first.Empty())
 	})
 	for id, s := range b.states {
 		switch {
