@@ -162,7 +162,7 @@ func (c *compiler) writePiece(piece native.Piece, to operand) {
 		c.permute(piece, to)
 		return
 	case piece.Picks != nil:
-		c.shuffle(from, c.constant(picks[:vectorSize]), c.constant(text[:vectorSize]), to)
+		c.shuffle(from, c.vectorOf(picks[:vectorSize]), c.vectorOf(text[:vectorSize]), to)
 		return
 	case piece.Text != nil && piece.Size <= 4:
 		c.op(x86.AMOVL, imm(int32(binary.LittleEndian.Uint32(text[:]))), to)

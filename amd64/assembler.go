@@ -77,13 +77,19 @@ type assembler struct {
 	memberTable int      // the last table in members
 	pending     []func() // code for the unlikely paths, emitted when a likely path ends
 	symbols     []symbol
+
+	entered int // the state that an exit has yet to set, or isSet
+	residents
 }
+
+// isSet says that the register holds the current state.
+const isSet = -1
 
 // newAssembler returns an assembler that refuses instructions beyond the given set.
 func newAssembler(set config.InstructionSet) assembler {
 	return assembler{
 		set: set, vector: set >= config.AVX2, wide: set >= config.AVX512,
-		constants: map[string]int{}, members: map[byteset.Set]membership{},
+		entered: isSet, constants: map[string]int{}, members: map[byteset.Set]membership{},
 	}
 }
 
@@ -199,12 +205,13 @@ func (a *assembler) later(emit func()) label {
 }
 
 func (a *assembler) laterAt(l label, emit func()) {
-	owner := a.symbols[len(a.symbols)-1].state
+	owner, entered := a.symbols[len(a.symbols)-1].state, a.entered
 	a.pending = append(a.pending, func() {
 		if a.symbols[len(a.symbols)-1].state != owner {
 			a.name(owner)
 		}
 		a.bind(l)
+		a.entered = entered
 		emit()
 	})
 }
@@ -213,7 +220,7 @@ func (a *assembler) flush() {
 	for i := 0; i < len(a.pending); i++ {
 		a.pending[i]()
 	}
-	a.pending = a.pending[:0]
+	a.pending, a.entered = a.pending[:0], isSet
 }
 
 // reserve returns the offset of n new zero bytes of data.

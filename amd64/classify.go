@@ -3,6 +3,7 @@ package amd64
 import (
 	"bytes"
 
+	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/internal/byteset"
@@ -16,12 +17,16 @@ var (
 	letters = byteset.Between('a', 'z').Or(byteset.Between('A', 'Z'))
 )
 
-func (a *assembler) repeated(b byte) operand { return a.constant(bytes.Repeat([]byte{b}, vectorSize)) }
+func (a *assembler) repeated(b byte) operand { return a.vectorOf(bytes.Repeat([]byte{b}, vectorSize)) }
 
 // lookUp replaces each byte of index by the entry for its low four bits, or by zero if its top bit is set.
 func (a *assembler) lookUp(table [laneSize]byte, index, result operand) {
-	a.op(x86.AVMOVDQU, a.constant(append(table[:], table[:]...)), ymm(7))
-	a.op(x86.AVPSHUFB, index, ymm(7), result)
+	both := a.vectorOf(append(table[:], table[:]...))
+	if both.kind == obj.TYPE_MEM {
+		a.op(x86.AVMOVDQU, both, ymm(7))
+		both = ymm(7)
+	}
+	a.op(x86.AVPSHUFB, index, both, result)
 }
 
 // classify sets the bytes of result whose byte of v is in the set or, if it returns true, those whose byte is not.

@@ -5,6 +5,7 @@ package amd64
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
@@ -40,6 +41,7 @@ type compiler struct {
 	plan   *native.Plan
 	labels []label // for those of the plan
 	start  label
+	exits  map[stateExit]label
 }
 
 // Compile translates a program, to at most limit bytes.
@@ -50,7 +52,7 @@ func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*native.
 }
 
 func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
-	c := &compiler{assembler: newAssembler(set)}
+	c := &compiler{assembler: newAssembler(set), exits: map[stateExit]label{}}
 	target := native.Target{Widest: 8, Emits: func(kind core.OpKind) bool { return emitters[kind] != nil }}
 	switch {
 	case c.wide:
@@ -58,13 +60,16 @@ func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
 	case c.vector:
 		target.Widest, target.Lane = vectorSize, laneSize
 	}
+	if !slices.ContainsFunc(p.States, func(s *codegen.State) bool { return s.Skim != nil }) {
+		c.free = spareVectors()
+	}
 	c.plan = native.New(p, target)
 	c.data, c.labels = c.plan.Data, make([]label, c.plan.Labels)
 	return c
 }
 
 func (c *compiler) compile(limit int) (*native.Code, error) {
-	c.gate()
+	c.waysOut()
 	for _, step := range c.plan.Steps {
 		c.emit(step)
 		// An instruction takes about four bytes in the end, and fifty times that until then.
@@ -72,6 +77,7 @@ func (c *compiler) compile(limit int) (*native.Code, error) {
 			return nil, ErrTooLarge
 		}
 	}
+	c.wayIn()
 	text, err := c.assemble()
 	if err != nil {
 		return nil, err
@@ -87,7 +93,22 @@ func (c *compiler) compile(limit int) (*native.Code, error) {
 	return code, nil
 }
 
+// stateExit is a way out that sets the state first.
+type stateExit struct {
+	state int
+	exit  native.Label
+}
+
 func (c *compiler) label(l native.Label) label {
+	if key := (stateExit{c.entered, l}); l < native.Exit(native.Reasons) && key.state != isSet {
+		if c.exits[key] == nil {
+			c.exits[key] = c.later(func() {
+				c.op(x86.AMOVL, imm(key.state), state)
+				c.jump(obj.AJMP, c.labels[l])
+			})
+		}
+		return c.exits[key]
+	}
 	if c.labels[l] == nil {
 		c.labels[l] = c.newLabel()
 	}
@@ -96,8 +117,8 @@ func (c *compiler) label(l native.Label) label {
 
 func (c *compiler) exit(why native.Reason) label { return c.label(native.Exit(why)) }
 
-// gate emits the ways out, the first of them at offset 0, and the way in.
-func (c *compiler) gate() {
+// waysOut emits the exits, the first of them at offset 0.
+func (c *compiler) waysOut() {
 	c.name(native.Gate)
 	for why := range native.Reasons {
 		c.bind(c.exit(why))
@@ -110,7 +131,11 @@ func (c *compiler) gate() {
 		}
 		c.op(obj.ARET)
 	}
+}
 
+// wayIn comes last, when the resident vectors are known.
+func (c *compiler) wayIn() {
+	c.name(native.Gate)
 	c.start = c.here()
 	c.op(x86.AMOVQ, ax, frame)
 	c.op(x86.AMOVQ, frame.at(native.FrameData), data)
@@ -120,6 +145,7 @@ func (c *compiler) gate() {
 	c.op(x86.AMOVQ, frame.at(native.FrameOut), out)
 	c.op(x86.AMOVQ, frame.at(native.FrameOutLimit), outLimit)
 	c.dropMask()
+	c.loadResidents()
 	c.op(x86.AMOVQ, frame.at(native.FrameEntry), ax)
 	c.op(obj.AJMP, ax)
 }
@@ -132,11 +158,15 @@ func (c *compiler) emit(step native.Step) {
 			c.name(s.State)
 		}
 	case native.Bind:
+		c.entered = isSet
 		c.bind(c.label(s.Label))
 	case native.Jump:
 		c.jump(obj.AJMP, c.label(s.To))
 		c.flush()
+	case native.Enter:
+		c.entered = s.State
 	case native.SetState:
+		c.entered = isSet
 		c.op(x86.AMOVL, imm(s.State), state)
 	case native.ReadByte:
 		c.readByte()

@@ -12,7 +12,7 @@ import (
 )
 
 const listingLegend = `// SI is the cursor and R8 the end of the input; DI is the output and R9 its limit;
-// R10 is the tables and texts, R11 the frame, and BX the state.
+// R10 is the tables and texts, R11 the frame, and BX the state on the way out.
 `
 
 // Listing returns what [Compile] makes of a program, in the syntax of Go's assembler, with each piece under the name of its state.

@@ -19,7 +19,7 @@ func (c *compiler) testRun(run *codegen.Run, miss label) {
 	low := ranges.Lows
 	vector := c.vector && ranges.Bytes > 2 && (len(run.Bytes) > 4 || literalPrefix(run.Bytes) < len(run.Bytes))
 	if vector {
-		c.testRanges(ymm, ranges.Words > 0, func(n int) operand { return c.constant(ranges.Vectors()[n]) }, miss)
+		c.testRanges(ymm, ranges.Words > 0, func(n int) operand { return c.vectorOf(ranges.Vectors()[n]) }, miss)
 	}
 	for i := 0; i < len(run.Bytes); i++ {
 		switch set := run.Bytes[i]; {

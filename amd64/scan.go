@@ -136,7 +136,6 @@ func (sc scanner) masked(s native.MaskedScan) {
 		classify()
 		sc.jump(x86.AJCS, sc.later(passBlock))
 		sc.laterAt(sc.label(s.Entry), func() {
-			sc.op(x86.AMOVL, imm(s.State), state)
 			useMask()
 			sc.jump(obj.AJMP, found)
 			sc.bind(runOut)

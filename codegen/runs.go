@@ -125,7 +125,7 @@ func likelyOf(edges []*Edge) []*Edge {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(edges), func(e *Edge) bool {
-		return e.On.Minus(unlikely).Empty() || other != nil && e.fallsBackLike(other)
+		return e.On.Minus(unlikely).Empty() || e.discards() && !edges[0].discards() || other != nil && e.fallsBackLike(other)
 	})
 }
 

@@ -53,7 +53,7 @@ func (s *State) weight() float64 {
 // of a loop over the same bytes. So is one that throws a buffer's text away.
 func (e *Edge) likelihood(from *State) float64 {
 	const otherByte, wasteful = 0.15, 0.01
-	discards := slices.ContainsFunc(e.Ops, func(op Op) bool { return op.Kind == core.Clear })
+	discards := e.discards()
 	startsLoop := e.To != from && !discards && slices.ContainsFunc(e.To.Edges, func(loop *Edge) bool {
 		return loop.To == e.To && (loop.On == e.On || len(e.Ops)+len(loop.Ops) == 0 && e.On.Minus(loop.On).Empty() && loop.On != anyButNewline)
 	})
@@ -65,4 +65,8 @@ func (e *Edge) likelihood(from *State) float64 {
 		return weight * wasteful
 	}
 	return weight
+}
+
+func (e *Edge) discards() bool {
+	return slices.ContainsFunc(e.Ops, func(op Op) bool { return op.Kind == core.Clear })
 }

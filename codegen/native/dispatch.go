@@ -29,11 +29,15 @@ func (p *planner) dispatch(s *codegen.State, possible byteset.Set) *codegen.Acti
 	if rest := possible.Minus(first.On); !rest.Empty() {
 		others := Exit(NeedsGo)
 		if len(edges) > 1 {
-			others = p.later(p.newLabel(), func() { p.dispatchOthers(edges[1:], rest) })
+			others = p.later(p.newLabel(), func() {
+				p.add(SetState{State: s.Index})
+				p.dispatchOthers(edges[1:], rest)
+			})
 		}
 		p.add(Branch{Yes: first.On.And(possible), No: rest, Unless: true, To: others})
 	}
 	if len(first.Ops) > 2 {
+		p.add(SetState{State: s.Index})
 		shared, isNew := p.share(&first.Action)
 		if !isNew {
 			p.add(Jump{To: shared})

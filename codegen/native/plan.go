@@ -4,8 +4,8 @@
 //
 // For `main := (/a/ | ~/b/)*`, without vectors, the plan of the one state reads:
 //
-//	entry: SetState 0; ReadByte; Branch to others unless a; Append in[p:p+1]; Advance 1; Jump entry
-//	others: Branch to the exit unless b; Advance 1; Jump entry
+//	entry: Enter 0; ReadByte; Branch to others unless a; Append in[p:p+1]; Advance 1; Jump entry
+//	others: SetState 0; Branch to the exit unless b; Advance 1; Jump entry
 package native
 
 import (
@@ -181,7 +181,7 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 	if !code.freshFirst {
 		p.add(Bind{Label: code.entry})
 	}
-	p.add(SetState{State: s.Index})
+	p.add(Enter{State: s.Index})
 	read, possible := p.passInBulk(s)
 	byEdges := func() *codegen.Action {
 		p.add(read)
@@ -189,6 +189,7 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 	}
 	miss := func() Label {
 		return p.later(p.newLabel(), func() {
+			p.add(Enter{State: s.Index})
 			if last := byEdges(); last != nil {
 				p.goOn(last)
 			}
@@ -210,7 +211,7 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 func (p *planner) passInBulk(s *codegen.State) (read Step, possible byteset.Set) {
 	switch code := &p.states[s.Index]; {
 	case code.fresh != 0:
-		p.add(MaskedScan{Scan: s.Scan, State: s.Index, Entry: code.entry, Fresh: code.fresh, FreshFirst: code.freshFirst})
+		p.add(MaskedScan{Scan: s.Scan, Entry: code.entry, Fresh: code.fresh, FreshFirst: code.freshFirst})
 		return LoadByte{}, s.Scan.Stops()
 	case s.Scan != nil && p.target.Lane > 0 && s.Scan.Dst < MaxBuffers:
 		p.useBuffer(s.Scan.Dst)
@@ -240,7 +241,7 @@ func (p *planner) goOn(a *codegen.Action) {
 	case a.To.Tabled:
 		p.add(SetState{State: to.row}, Jump{To: p.table.Entry})
 	case to.fresh != 0 && !a.KeepsMask:
-		p.add(SetState{State: a.To.Index}, Jump{To: to.fresh})
+		p.add(Jump{To: to.fresh})
 	default:
 		p.keepMask(a)
 		p.add(Jump{To: to.entry})

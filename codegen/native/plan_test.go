@@ -51,8 +51,8 @@ func stepsOf[S Step](p *Plan) (steps []S) {
 
 func TestTheLikelyEdgeFallsThrough(t *testing.T) {
 	const src = `main := (/a/ | ~/b/)*`
-	require.Equal(t, "Name Bind SetState ReadByte Branch Append Advance Jump Name Bind Branch Bind Advance Jump", outline(planFor(t, src, scalar)))
-	require.Contains(t, outline(planFor(t, src, vector)), "SetState Scan LoadByte Branch")
+	require.Equal(t, "Name Bind Enter ReadByte Branch Append Advance Jump Name Bind SetState Branch Bind Advance Jump", outline(planFor(t, src, scalar)))
+	require.Contains(t, outline(planFor(t, src, vector)), "Enter Scan LoadByte Branch")
 }
 
 func TestManyEdgesTakeAJumpTable(t *testing.T) {

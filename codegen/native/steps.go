@@ -35,6 +35,11 @@ type (
 		isStep
 		To Label
 	}
+	// Enter is SetState for the steps up to the next Bind or Jump, but only their exits set it. That spares the likely path.
+	Enter struct {
+		isStep
+		State int
+	}
 	// SetState sets the current state: its index, or before a jump to the table loop, its row.
 	SetState struct {
 		isStep
@@ -98,7 +103,6 @@ type (
 	MaskedScan struct {
 		isStep
 		Scan         *codegen.Scan
-		State        int
 		Entry, Fresh Label
 		FreshFirst   bool
 	}
