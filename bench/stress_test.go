@@ -53,6 +53,24 @@ func BenchmarkAlternatives(b *testing.B) {
 	}
 }
 
+func BenchmarkUnraced(b *testing.B) {
+	for _, w := range workload.Unraced {
+		b.Run(w.Name, func(b *testing.B) { stream(b, compile(b, "stress", w.Name), w.Input(inputSize)) })
+	}
+}
+
+func TestUnracedWorkloadsAgreeWithTheInterpreter(t *testing.T) {
+	for _, w := range workload.Unraced {
+		input := w.Input(300 << 10)
+		want, err := compile(t, "stress", w.Name, kleenex.WithEngine(kleenex.EngineInterp)).Append(nil, input)
+		require.NoError(t, err)
+		require.Contains(t, string(want), "[", w.Name)
+		got, err := compile(t, "stress", w.Name).Append(nil, input)
+		require.NoError(t, err)
+		require.True(t, bytes.Equal(want, got), w.Name)
+	}
+}
+
 // BenchmarkLinear runs the programs that tempt an engine to quadratic time, on n and 10n bytes.
 func BenchmarkLinear(b *testing.B) {
 	for _, size := range []int{1 << 20, 10 << 20} {

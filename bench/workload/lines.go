@@ -83,3 +83,24 @@ func lineWithSecrets(d dice) string {
 	}
 	return line
 }
+
+func fastaLine(d dice) string {
+	if d.IntN(200) == 0 {
+		return ">" + d.word(4, 8) + " chromosome " + d.of(digits, 1, 2)
+	}
+	return d.of("aaaccggttt", 60, 60)
+}
+
+func sourceLine(d dice) string {
+	name := func() string { return d.word(1, 10) }
+	value := func() string {
+		return d.pick(name(), name()+"."+name(), d.of(digits, 1, 4), `"`+d.list(1, 4, " ", name)+`"`, "nil", "true", "len("+name()+")")
+	}
+	call := func() string { return name() + "(" + d.list(1, 3, ", ", value) + ")" }
+	kind := d.pick("int", "string", "error", "[]byte", "uint64", "*"+name())
+	return d.of("\t", 0, 3) + d.pick(
+		"// "+d.list(3, 12, " ", name), "}", name()+" := "+call(), call(), "return "+value(),
+		"if "+name()+" != "+value()+" {", "for _, "+name()+" := range "+name()+" {", "case "+value()+":",
+		"var "+name()+" "+kind, "func "+name()+"("+name()+" "+kind+") "+kind+" {",
+	)
+}

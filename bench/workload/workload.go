@@ -30,6 +30,9 @@ var All = []Workload{
 	{"redact", lineWithSecrets},
 }
 
+// Unraced lists the kinds of work that have no peer in the race. Their programs are in testdata/stress.
+var Unraced = []Workload{{"dna", fastaLine}, {"highlighter", sourceLine}}
+
 // Named returns the workload with a name, which must be one of those in All.
 func Named(name string) Workload {
 	for _, w := range All {
