@@ -191,7 +191,7 @@ func (c *compiler) emit(step native.Step) {
 	case native.Count:
 		c.passCount(s.Count)
 	case native.Scan:
-		c.scanner(s.Scan).scan()
+		c.scanner(s.Scan).scan(s.DropsMask)
 	case native.MaskedScan:
 		c.scanner(s.Scan).masked(s)
 	case native.PassStops:

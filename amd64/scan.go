@@ -31,7 +31,7 @@ func (c *compiler) scanner(scan *codegen.Scan) scanner {
 }
 
 // scan leaves the cursor at a byte of the input.
-func (sc scanner) scan() {
+func (sc scanner) scan(dropsMask bool) {
 	if sc.Short {
 		sc.size = vectorSize
 	}
@@ -42,6 +42,9 @@ func (sc scanner) scan() {
 		done := sc.newLabel()
 		sc.readByte()
 		sc.jump(sc.test(sc.Over, sc.Over.Not()).no, done)
+		if dropsMask {
+			sc.dropMask()
+		}
 		sc.plain()
 		sc.bind(done)
 	default:

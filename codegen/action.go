@@ -72,6 +72,41 @@ func (a *Action) then(b *Action) Action {
 	return both
 }
 
+// bypassBuffers spares the copy of text that the action puts in a buffer and then takes out again:
+// `b0 += "a"; out += take b0` becomes `out += take b0; out += "a"`. Before `clear b0`, the put is dropped.
+func (a *Action) bypassBuffers() {
+	var result Action
+	for _, op := range a.Ops {
+		var late []Op
+		switch op.Kind {
+		case core.Move:
+			late = result.takePuts(op.A)
+		case core.Clear:
+			result.takePuts(op.Dst)
+		}
+		result.add(op)
+		for _, put := range late {
+			put.Dst = op.Dst
+			result.add(put)
+		}
+	}
+	a.Ops = result.Ops
+}
+
+// takePuts removes and returns the last puts to a buffer, back to any operation that might see them.
+func (a *Action) takePuts(buffer int32) (puts []Op) {
+	for i, op := range slices.Backward(a.Ops) {
+		switch elsewhere := op.Dst != buffer; {
+		case op.IsPut() && !elsewhere:
+			puts, a.Ops = slices.Insert(puts, 0, op), slices.Delete(a.Ops, i, i+1)
+		case elsewhere && (op.IsPut() || op.Kind == core.Clear || op.Kind == core.Move && op.A != buffer):
+		default:
+			return puts
+		}
+	}
+	return puts
+}
+
 // Equals reports whether two actions do the same and lead to the same state.
 func (a *Action) Equals(b *Action) bool {
 	return a.To == b.To && a.actsLike(b)

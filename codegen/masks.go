@@ -14,6 +14,7 @@ import (
 // is zero, the scan classifies again. An action keeps that true if it is known how many stops it passes. Any other
 // action into such a state clears the mask, and so does the end of a line: masks then start with the records, and run
 // out where the processor can predict it.
+// A scan with other stops may lie between, such as one over blanks. It clears the mask only if it can have passed a stop.
 
 // shareMasks gives a Mask to the scans that are followed by a scan with the same stops, and to the states between.
 func (l *lowering) shareMasks() {
@@ -37,7 +38,7 @@ func (l *lowering) shareMasks() {
 		s := reached[i]
 		s.eachAction(func(a *Action, bytes []byteset.Set) {
 			passed, known := stopsPassed(s.Mask, bytes)
-			if known && a.To.Mask == nil && a.To.passesNoStopOf(s.Mask) {
+			if known && a.To.Mask == nil && a.To.canKeep(s.Mask) {
 				a.To.Mask, reached = s.Mask, append(reached, a.To)
 			}
 			if known && a.To.Mask == s.Mask {
@@ -68,10 +69,15 @@ func (scan *Scan) suitsMask() bool {
 	return !scan.Rare && scan.Ahead == nil && scan.Detour == nil && scan.Kind != Map && scan.Dst == core.Out
 }
 
-// passesNoStopOf reports whether only the state's actions can pass a stop of the mask.
-func (s *State) passesNoStopOf(mask *Scan) bool {
+// DropsMask reports whether the state's scan must empty the mask if it passes any byte, as one over blanks may.
+func (s *State) DropsMask() bool {
+	return s.Mask != nil && !s.ScansByMask() && !s.Scan.Over.Minus(s.Mask.Over).Empty()
+}
+
+// canKeep reports whether a state without a mask of its own can keep track of another's.
+func (s *State) canKeep(mask *Scan) bool {
 	if scan := s.Scan; scan != nil {
-		return !scan.Last && scan.Ahead == nil && scan.Detour == nil && scan.Over.Minus(mask.Over).Empty()
+		return !scan.Last && scan.Ahead == nil && scan.Detour == nil && (scan.Rare && scan.Over != byteset.All || scan.Over.Minus(mask.Over).Empty())
 	}
 	return !s.Tabled && (s.Count == nil || s.Count.Over.Minus(mask.Over).Empty())
 }

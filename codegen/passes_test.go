@@ -55,6 +55,8 @@ func TestEachPassLeavesItsTrace(t *testing.T) {
 		"a count":                           {config.Counts, `main := /[a-z]{1,9},/`, "counts up to 8 of [a-z] before [,]"},
 		"a fork":                            {config.Forks, `main := /Z|[+-][0-9]/ ";"`, "fork [[Z]]"},
 		"a mask that outlasts another scan": {config.Masks, `main := (~/<[0-9]*>/ | /./)*`, "skip [0-9] masked"},
+		"a mask that outlasts blanks":       {config.Masks, `main := (/[^,\t]*,/ ~/[ \t]*/ /:/)*`, "skip [\\t ] masked"},
+		"a constant that is an echo":        {config.Scans, `main := (~/'|%27/ "'" | /[a-z]/)*`, "echo [a-z]"},
 		"a shared mask":                     {config.Masks, `main := /[^,]*,/ ~/[^,]*,/`, "masked"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -119,4 +121,10 @@ func TestAPairIsAnIntervalOnlyWithoutGaps(t *testing.T) {
 
 	_, ok = lower(t, `main := /x(0[1-8]|1[0-9])/`, 0).States[0].Run.Pairs[0].Interval()
 	require.False(t, ok, "09 lies between 08 and 10")
+}
+
+func TestARunWritesPastABufferThatItEmpties(t *testing.T) {
+	listing := lower(t, `main := r@((/a/ "x")*) ~/;bc/ [r += "2"] ~/d/ !r`, config.Symbolic).String()
+	require.Contains(t, listing, `run [[b] [c] [d]] out += take b0; out += "2"`)
+	require.Contains(t, listing, `[c] b0 += "2"`)
 }

@@ -54,6 +54,7 @@ func runFrom(head *State) *Run {
 	if run.Length < shortestRun && (head.Scan == nil || run.Length < 2) {
 		return nil
 	}
+	run.bypassBuffers()
 	return &run
 }
 
@@ -124,9 +125,13 @@ func likelyOf(edges []*Edge) []*Edge {
 			other = e
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(edges), func(e *Edge) bool {
+	likely := slices.DeleteFunc(slices.Clone(edges), func(e *Edge) bool {
 		return e.On.Minus(unlikely).Empty() || e.discards() && !edges[0].discards() || other != nil && e.fallsBackLike(other)
 	})
+	if len(likely) == 0 && len(edges) > 0 && edges[0].On.Minus(unlikely).Empty() {
+		return edges[:1]
+	}
+	return likely
 }
 
 // fallsBackLike also knows an edge by its work. In a search for numbers, a full stop may lead to a state of its own,

@@ -92,10 +92,15 @@ func (e *Edge) scanKind() (kind ScanKind, dst int32, ok bool) {
 func (s *State) ownLoop() (*Scan, float64) {
 	var skip, write *Scan
 	var skipWeight, writeWeight float64
+	// A constant that equals the byte it replaces is no reason to map, which is slower than to echo.
+	maps := slices.ContainsFunc(s.Edges, func(e *Edge) bool {
+		kind, _, ok := e.scanKind()
+		return ok && e.To == s && kind == Map && e.On != byteset.Of(e.Ops[0].Text[0])
+	})
 	for _, e := range s.Edges {
 		kind, dst, ok := e.scanKind()
 		switch {
-		case e.To != s || !ok:
+		case e.To != s || !ok || kind == Map && !maps:
 		case kind == Skip:
 			skip, skipWeight = &Scan{Over: e.On, Dst: dst}, e.weight
 		case write == nil || write.Dst == dst:

@@ -52,7 +52,7 @@ func (s *State) weight() float64 {
 // likelihood ranks a state's edges. One for any other byte is mostly there for bad input, unless it is the first turn
 // of a loop over the same bytes. So is one that throws a buffer's text away.
 func (e *Edge) likelihood(from *State) float64 {
-	const otherByte, wasteful = 0.15, 0.01
+	const otherByte, wasteful = 0.15, 0.001
 	discards := e.discards()
 	startsLoop := e.To != from && !discards && slices.ContainsFunc(e.To.Edges, func(loop *Edge) bool {
 		return loop.To == e.To && (loop.On == e.On || len(e.Ops)+len(loop.Ops) == 0 && e.On.Minus(loop.On).Empty() && loop.On != anyButNewline)

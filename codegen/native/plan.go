@@ -215,7 +215,7 @@ func (p *planner) passInBulk(s *codegen.State) (read Step, possible byteset.Set)
 		return LoadByte{}, s.Scan.Stops()
 	case s.Scan != nil && p.target.Lane > 0 && s.Scan.Dst < MaxBuffers:
 		p.useBuffer(s.Scan.Dst)
-		p.add(Scan{Scan: s.Scan})
+		p.add(Scan{Scan: s.Scan, DropsMask: s.DropsMask()})
 		if s.Scan.Detour != nil {
 			return LoadByte{}, byteset.All
 		}

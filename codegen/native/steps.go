@@ -96,7 +96,8 @@ type (
 	// Scan moves the cursor to the scan's next stop, or exits at the end of the input.
 	Scan struct {
 		isStep
-		Scan *codegen.Scan
+		Scan      *codegen.Scan
+		DropsMask bool // if it passes any byte; only a rare scan does
 	}
 	// MaskedScan is a Scan that takes its stops from the mask; see Note [Masks] in codegen. It binds Fresh, where it
 	// classifies again. With FreshFirst the code before it falls through to that, and it binds the state's Entry too.

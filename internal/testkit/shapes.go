@@ -76,13 +76,13 @@ func (w *writer) field(separator string) string {
 func (w *writer) separator() string { return w.pick(",", `\t`, " ", ";") }
 
 func (w *writer) records(record string) string {
-	return "(" + record + w.pick(` /\n/`, ` /\n/`, ` ~/\r?\n/`) + w.pick("", "", "", ` | "bad: " /[^\n]*\n/`, ` | ~/[^\n]*\n/`) + ")*"
+	return "(" + record + w.pick(` /\n/`, ` /\n/`, ` ~/\r?\n/`, ` ~/\r/ /\n/`) + w.pick("", "", "", ` | "bad: " /[^\n]*\n/`, ` | ~/[^\n]*\n/`) + ")*"
 }
 
 func (w *writer) delimited() string {
 	separator := w.separator()
 	record := w.treated(w.field(separator)) + " " + w.several(1, 6, " ", func() string {
-		return w.treated(separator) + " " + w.treated(w.field(separator))
+		return w.treated(separator+w.pick("", "", "", `[ \t]*=`)) + " " + w.treated(w.field(separator))
 	})
 	if w.oneIn(4) {
 		record += " (" + w.treated(separator) + " " + w.treated(w.field(separator)) + ")*"
