@@ -1,6 +1,8 @@
 package amd64
 
 import (
+	"slices"
+
 	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
@@ -85,7 +87,7 @@ func (c *compiler) passCount(count *codegen.Count) {
 
 func (sc scanner) lookingAhead() {
 	reach := int32(1)
-	for _, test := range sc.Ahead {
+	for _, test := range slices.Concat(sc.Ahead, slices.Concat(sc.Motifs...)) {
 		reach = max(reach, test.Offset)
 	}
 	stopped := sc.newLabel()
@@ -216,7 +218,7 @@ func (sc scanner) leave(to label) {
 
 // block writes a block as if it had no stop, and leaves a bit for each of its stops in a register.
 func (sc scanner) block(stops operand) {
-	if sc.wide && sc.size == blockSize {
+	if sc.wide && sc.size == blockSize && sc.Motifs == nil {
 		sc.wideBlock(stops)
 		return
 	}
@@ -254,6 +256,10 @@ func (sc scanner) half(offset int, stops operand) (inverted bool) {
 		sc.translate(sc.Table, sc.Over, v, other)
 		sc.op(x86.AVMOVDQU, other, sc.to.at(offset))
 	}
+	if sc.Motifs != nil {
+		sc.findMotifs(offset, stops)
+		return false
+	}
 	inverted = sc.classify(sc.Over.Not(), v, flags)
 	if sc.Detour != nil {
 		sc.classifyExactly(sc.Detour.First, v, other)
@@ -278,4 +284,23 @@ func (sc scanner) half(offset int, stops operand) (inverted bool) {
 	}
 	sc.op(x86.AVPMOVMSKB, flags, stops)
 	return inverted
+}
+
+// findMotifs leaves a bit for each byte of a vector at which a motif starts.
+func (sc scanner) findMotifs(offset int, stops operand) {
+	v, some, all, one := ymm(0), ymm(1), ymm(2), ymm(3)
+	sc.op(x86.AVPXOR, some, some, some)
+	for _, motif := range sc.Motifs {
+		for i, test := range motif {
+			sc.op(x86.AVMOVDQU, in.at(offset+int(test.Offset)), v)
+			if i == 0 {
+				sc.classifyExactly(test.Set, v, all)
+				continue
+			}
+			sc.classifyExactly(test.Set, v, one)
+			sc.op(x86.AVPAND, one, all, all)
+		}
+		sc.op(x86.AVPOR, all, some, some)
+	}
+	sc.op(x86.AVPMOVMSKB, some, stops)
 }

@@ -14,6 +14,10 @@ const (
 	lookaheadPairs  = 128 // bounds the work for each of them
 	lookaheadBudget = 200 // false starts followed in all; the states nearest to the first are served first
 	rareStop        = 0.004
+
+	motifLength   = 8
+	shortestMotif = 6
+	motifLetters  = 4
 )
 
 // falseStart holds two ways over the same bytes: one took the stop byte's edge, the other passed it as the scan
@@ -35,8 +39,44 @@ func (s *State) lookAhead() (work int) {
 			open = append(open, falseStart{e.Action, loop.Action})
 		}
 	}
-	var tests []Lookahead
-	for offset := int32(1); offset <= lookaheadDepth && len(open) <= lookaheadPairs; offset++ {
+	tests, work := testsFor(open, lookaheadDepth)
+	slices.SortStableFunc(tests, func(a, b Lookahead) int { return cmp.Compare(weightOf(a.Set), weightOf(b.Set)) })
+	for _, test := range tests[:min(len(tests), lookaheadTests)] {
+		if share := weightOf(test.Set) / s.weight(); share < 0.6 && scan.stopRate >= rareStop/4 {
+			scan.Ahead, scan.stopRate = append(scan.Ahead, test), scan.stopRate*share
+		}
+	}
+	if scan.Ahead != nil && len(open) > 1 && scan.Over.Not().Len() <= motifLetters {
+		scan.Motifs = s.motifs(loop)
+	}
+	return work
+}
+
+// motifs returns the tests for each edge out of the loop, if the patterns are long and have only a few letters in all.
+// Then the input most likely has no others, as in DNA, and two tests would pass little of it.
+func (s *State) motifs(loop *Edge) (motifs [][]Lookahead) {
+	var letters byteset.Set
+	for _, e := range s.Edges {
+		if e == loop {
+			continue
+		}
+		tests, _ := testsFor([]falseStart{{e.Action, loop.Action}}, motifLength-1)
+		tests = append(tests, Lookahead{0, e.On})
+		for _, test := range tests {
+			letters = letters.Or(test.Set)
+		}
+		if len(tests) < shortestMotif || letters.Len() > motifLetters {
+			return nil
+		}
+		motifs = append(motifs, tests)
+	}
+	return motifs
+}
+
+// testsFor returns what the bytes after a stop must be for one of the false starts to stay open,
+// and how many false starts it has followed.
+func testsFor(open []falseStart, depth int32) (tests []Lookahead, work int) {
+	for offset := int32(1); offset <= depth && len(open) <= lookaheadPairs; offset++ {
 		var unsettled byteset.Set
 		work += len(open)
 		open, unsettled = extendFalseStarts(open)
@@ -45,13 +85,7 @@ func (s *State) lookAhead() (work int) {
 		}
 		tests = append(tests, Lookahead{offset, unsettled})
 	}
-	slices.SortStableFunc(tests, func(a, b Lookahead) int { return cmp.Compare(weightOf(a.Set), weightOf(b.Set)) })
-	for _, test := range tests[:min(len(tests), lookaheadTests)] {
-		if share := weightOf(test.Set) / s.weight(); share < 0.6 && scan.stopRate >= rareStop/4 {
-			scan.Ahead, scan.stopRate = append(scan.Ahead, test), scan.stopRate*share
-		}
-	}
-	return work
+	return tests, work
 }
 
 // extendFalseStarts follows each false start over one more byte. It returns those that stay open, and on which bytes.

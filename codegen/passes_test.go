@@ -45,6 +45,7 @@ func TestEachPassLeavesItsTrace(t *testing.T) {
 		"a byte map":                        {config.Scans, `main := (~/a/ "b" | /[b-z]/)*`, "map [a-z]"},
 		"a scan over several states":        {config.Scans, `main := /[0-9]*[02468]/ | ~/[0-9]*[13579]/`, "skip [0-9] but the last"},
 		"a scan that looks ahead":           {config.Scans, `main := (~/size/ | /./)*`, "echo [^s] unless +2 is [z]"},
+		"a scan for motifs":                 {config.Scans, `main := (~/gattacag|ctgtaatc/ | /./)*`, "up to one of 2 motifs"},
 		"a table":                           {config.Tables, `main := (~/[a-z]+@/ | /./)*`, "tabled"},
 		"a deferred echo":                   {config.Defer, `main := (~/[a-z]+@/ | /./)*`, "deferred"},
 		"a skim":                            {config.Skims, `main := (~/[a-z]+[0-9]@/ | /./)*`, "skims to"},

@@ -42,6 +42,9 @@ func (s *State) Traits() string {
 		for _, test := range scan.Ahead {
 			text += fmt.Sprintf(" unless +%d is %v", test.Offset, test.Set)
 		}
+		if scan.Motifs != nil {
+			text += fmt.Sprintf(" up to one of %d motifs", len(scan.Motifs))
+		}
 		if scan.Detour != nil {
 			text += fmt.Sprintf(" and %v%v", scan.Detour.First, scan.Detour.Second)
 		}

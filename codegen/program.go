@@ -157,6 +157,8 @@ type Scan struct {
 	// Ahead narrows the stops: a byte outside Over is passed too unless the bytes after it are in all these sets.
 	// The scan must leave the bytes to the edges for which it cannot look that far.
 	Ahead []Lookahead
+	// Motifs, if set, narrows them further: a stop must pass all the tests of one.
+	Motifs [][]Lookahead
 	// Detour, if set, is passed too by native code.
 	Detour *Detour
 

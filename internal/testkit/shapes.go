@@ -51,7 +51,8 @@ func (w *writer) treated(regex string) string {
 func (w *writer) searchAndReplace() string {
 	return "(" + w.several(1, 4, " | ", func() string {
 		pattern := w.pick("&", "<", "cat", "category", "password=", `\r\n`, " +", "[0-9]+", `[a-z]+@[a-z]+(\.[a-z]+)+`,
-			`[0-9]{1,3}(\.[0-9]{1,3}){3}`, `\x1b\[[0-9;]*m`, "<[^>]*>", `"[^"\n]*"`, "[0-9a-f]{12}", "<!--.*?-->", `[\x80-\xff]+`)
+			`[0-9]{1,3}(\.[0-9]{1,3}){3}`, `\x1b\[[0-9;]*m`, "<[^>]*>", `"[^"\n]*"`, "[0-9a-f]{12}", "<!--.*?-->",
+			"[act]attacag|ctgtaat[agt]", "aabaab|babbaab", `[\x80-\xff]+`)
 		switch {
 		case w.may(LookAround, 4):
 			pattern = w.pick(`\b`, "^", "(?<==)", "") + pattern + w.pick(`\b`, "$", `(?!\d)`, "")
