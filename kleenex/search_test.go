@@ -5,8 +5,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
@@ -176,5 +178,23 @@ func TestInputsBuiltToBeSlowStayLinear(t *testing.T) {
 			require.NoError(t, err)
 			require.True(t, want == string(got), pattern)
 		}
+	}
+}
+
+func TestStreamsShareTheStatesOfASearch(t *testing.T) {
+	const pattern = `(?i)[\w.]{0,20}?(?:key|token)\s*=\s*\w{8,30}\b|\b\d{3}-\d{2}\b`
+	input := []byte(strings.Repeat("my.KEY = 0123456789abcdef, token=short 123-45 monkey keys api_token\t=\tZZZZZZZZZ\n", 40))
+	want := regexp.MustCompile(pattern).ReplaceAll(input, []byte("<$0>"))
+	for _, s := range searchSetups() {
+		p := kleenex.Replace([]kleenex.Pair{{Pattern: pattern, Template: "<$0>"}}, s.options()...)
+		var streams sync.WaitGroup
+		for _, size := range []int{7, 100, 1000, len(input)} {
+			streams.Go(func() {
+				got, err := transformInPieces(p, input, size)
+				assert.NoError(t, err)
+				assert.Equal(t, string(want), string(got), s)
+			})
+		}
+		streams.Wait()
 	}
 }
