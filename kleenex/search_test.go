@@ -67,11 +67,11 @@ func writtenAfterEachPiece(t require.TestingT, p *kleenex.Program, input []byte,
 	return out.String(), lengths
 }
 
-// requireSameSearch holds each setup to the wanted output, and to writing it no later than the SST does
-// without some passes. Those decide some output sooner than the language promises.
-func requireSameSearch(t *rapid.T, off config.Pass, compile func(setup) *kleenex.Program, inputs [][]byte, want func(int) string) {
+// requireSameSearch holds each setup to the wanted output, and to writing it no later than the SST does.
+// Coverage and hoisting decide some output sooner than the language promises, and depend on the states met before.
+func requireSameSearch(t *rapid.T, compile func(setup) *kleenex.Program, inputs [][]byte, want func(int) string) {
 	sizes := []int{1, rapid.IntRange(2, 40).Draw(t, "short reads"), rapid.IntRange(41, 400).Draw(t, "long reads")}
-	plain := compile(setup{engine: kleenex.EngineInterp, tuning: config.Tuning{Off: config.Search | off}})
+	plain := compile(setup{engine: kleenex.EngineInterp, tuning: config.Tuning{Off: config.Search | config.Coverage | config.Hoist}})
 	require.NoError(t, plain.Err())
 	decided := map[[2]int][]int{}
 	for i, input := range inputs {
@@ -112,7 +112,7 @@ func TestRandomSearchesReplaceAsRegexpDoes(t *testing.T) {
 		}
 		compile := func(s setup) *kleenex.Program { return kleenex.Replace(pairs, s.options()...) }
 		want := func(i int) string { return string(re.ReplaceAll(search.Inputs[i], []byte(template))) }
-		requireSameSearch(t, config.Coverage, compile, search.Inputs, want)
+		requireSameSearch(t, compile, search.Inputs, want)
 	})
 }
 
@@ -126,8 +126,24 @@ func TestRandomSearchesWithActionsMatchTheReference(t *testing.T) {
 		compile := func(s setup) *kleenex.Program {
 			return s.compile(sample.Program, kleenex.WithMetric(kleenex.Metric(sample.Config().Metric)))
 		}
-		requireSameSearch(t, config.Coverage|config.Hoist, compile, inputs, func(i int) string { return string(sample.Trials[i].Want.Output) })
+		requireSameSearch(t, compile, inputs, func(i int) string { return string(sample.Trials[i].Want.Output) })
 	})
+}
+
+func TestASearchWritesWhatIsDecided(t *testing.T) {
+	for src, want := range map[string]string{
+		`~/[a-z]+@[a-z]+\.org/ "X"`:      "to ",
+		`/[a-z]+@/ ~/[a-z]+\.org/ "X"`:   "to bob@",
+		`/[a-z]+@[a-z]+\.org/ "!"`:       "to bob@ex",
+		`"<" ~/b@ex/ (/aa/ | /(?:\z)*/)`: "to bo<",
+	} {
+		for _, s := range searchSetups()[3:] {
+			var out bytes.Buffer
+			_, err := s.compile(`main := (` + src + ` | /./)*`).NewWriter(&out).Write([]byte("to bob@ex"))
+			require.NoError(t, err)
+			require.Equal(t, want, out.String(), src)
+		}
+	}
 }
 
 func searchStats(t *testing.T, patterns []string, input string, tuning config.Tuning) *kleenex.Stats {

@@ -110,7 +110,7 @@ func (s *scan) testInNativeCode() {
 		survivors := f.Survivors[:(f.SurvivorsEnd-pages.Address(f.Survivors[:]))/native.WalkSize]
 		slices.SortFunc(survivors, func(a, b native.Walk) int { return cmp.Compare(a.At-uintptr(a.Steps), b.At-uintptr(b.Steps)) })
 		for _, w := range survivors {
-			walk.At = w.Row
+			walk.MoveTo(w.Row)
 			s.finish(walk, int(w.At-window)-int(w.Steps)+1, int(w.At-window))
 		}
 	}

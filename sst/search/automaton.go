@@ -16,6 +16,7 @@ type Automaton struct {
 	starts  int
 	limit   int
 	table   atomic.Pointer[Table]
+	added   atomic.Int64 // counts up after a state is written, for MoveTo
 
 	mutex   sync.Mutex
 	rules   rules
@@ -136,6 +137,13 @@ func (a *Automaton) Start(key int32) Walk {
 	return w
 }
 
+// MoveTo puts a walk in a row that machine code has found in its table. The race detector has not seen that load,
+// and needs another to know that the row was written before it.
+func (w *Walk) MoveTo(row Entry) {
+	w.automaton.added.Load()
+	w.At = row
+}
+
 // State returns the state of a walk that is not dead.
 func (w *Walk) State() *State { return w.Table.states[w.Table.Entries[max(w.At, -w.At)-1]] }
 
@@ -226,6 +234,7 @@ func (a *Automaton) intern(threads []thread) Entry {
 	if s.Matched != nil || s.Starts != nil {
 		entry = -entry
 	}
+	a.added.Add(1)
 	const overhead = 180
 	a.rows[name], a.size = entry, a.size+overhead+2*len(name)+8*columns.width
 	return entry

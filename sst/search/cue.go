@@ -18,9 +18,9 @@ type cue struct {
 	symbols []*symbol
 }
 
-// chance guesses how often the first n places of the cue fit the input.
-func (w cue) chance(n int) float64 {
-	return w.before.chance * chanceOf(w.symbols[:min(n, len(w.symbols))])
+// chance guesses how often the start of the cue fits the input.
+func (w cue) chance() float64 {
+	return w.before.chance * chanceOf(w.symbols[:min(judged, len(w.symbols))])
 }
 
 func chanceOf(symbols []*symbol) float64 {

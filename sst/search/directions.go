@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kxrun/kx/internal/byteset"
 	"github.com/kxrun/kx/sst/fst"
 )
 
@@ -80,18 +81,22 @@ func (f *forward) step(dst, from []thread, b byte) []thread {
 
 // spread appends the threads of one tag. If its match is certain, the only one is at a head.
 func (f *forward) spread(dst []thread, tag int32, states ...fst.ID) []thread {
-	first, certain := len(dst), false
+	first, certain, canEnd := len(dst), false, false
+	var finishing byteset.Set // the bytes after which it is certain
 	f.begin()
 	for _, state := range states {
 		f.follow(state, func(id fst.ID) bool {
 			certain = certain || f.ContextOf(id) != NoContext
-			if f.States[id].Kind <= fst.Accept {
-				dst = append(dst, newThread(tag, id))
+			if s := f.States[id]; s.Kind <= fst.Accept {
+				dst, canEnd = append(dst, newThread(tag, id)), canEnd || s.Kind == fst.Accept
+				if s.Kind == fst.Read && f.ContextOf(s.Next) != NoContext {
+					finishing = finishing.Or(f.Sets[s.Arg])
+				}
 			}
 			return !certain && !f.isGate(id)
 		})
 	}
-	if certain {
+	if certain || canEnd && finishing == byteset.All {
 		return append(dst[:first], newThread(tag, f.Heads[0]))
 	}
 	return dst

@@ -59,10 +59,10 @@ func NewPlan(n *Network, model *Model, set config.InstructionSet, memory int) *P
 		cut := &p.Cuts[i]
 		cues := l.cuesOf(cut.state)
 		for _, w := range cues {
-			cut.chance += w.chance(judged)
+			cut.chance += w.chance()
 		}
 		all = append(all, cues...)
-		slices.SortFunc(cues, func(a, b cue) int { return cmp.Compare(b.chance(judged), a.chance(judged)) })
+		slices.SortFunc(cues, func(a, b cue) int { return cmp.Compare(b.chance(), a.chance()) })
 		cut.before, cut.cues = l.before.set, slices.Clone(cues[:min(len(cues), shown)])
 		cut.more = len(cues) - len(cut.cues)
 	}

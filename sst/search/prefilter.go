@@ -95,7 +95,7 @@ func newPrefilter(cues []cue, syms *symbols, c costs) *Prefilter {
 				if k := partOf(i, choice); k != none {
 					cost += rates[i][k] * costOfCandidate
 				} else {
-					cost, load = cost+w.chance(probed)*costOfCandidate, load+w.load()
+					cost, load = cost+w.chance()*costOfCandidate, load+w.load()
 				}
 			}
 			kind, passes := c.cheapest(load)
@@ -108,7 +108,7 @@ func newPrefilter(cues []cue, syms *symbols, c costs) *Prefilter {
 	var parts [none + 1][]cue
 	for i, w := range cues {
 		k := partOf(i, best)
-		parts[k], p.Rate = append(parts[k], w), p.Rate+w.chance(judged)
+		parts[k], p.Rate = append(parts[k], w), p.Rate+w.chance()
 	}
 	for k, s := range samplings {
 		if len(parts[k]) > 0 {
