@@ -8,6 +8,7 @@ import (
 	"regexp/syntax"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/fault"
@@ -37,12 +38,12 @@ func Source(pairs []Pair, c *config.Config) (string, error) {
 	var patterns []*pattern
 	var bad fault.CompileError
 	for i, pair := range pairs {
-		source := &kex.Source{Name: "pattern", Text: pair.Pattern}
-		if len(pairs) > 1 {
-			source.Name = fmt.Sprint("pattern ", i+1)
-		}
 		p, err := w.parse(pair)
 		if err != nil && len(bad.Problems) < mostProblems {
+			source := &kex.Source{Name: "pattern", Text: pair.Pattern}
+			if len(pairs) > 1 {
+				source.Name = fmt.Sprint("pattern ", i+1)
+			}
 			bad.Problems = append(bad.Problems, problem(source, err))
 		}
 		patterns = append(patterns, p)
@@ -117,9 +118,15 @@ type pattern struct {
 	emptyLoops int // around the part being written, that may go round without reading
 }
 
+// IsPlain reports whether a pattern matches just its own bytes, and so needs no parsing. Long lists are mostly of these.
+// U+FFFD is not plain, as it also matches any byte that starts no character.
+func IsPlain(pattern string) bool {
+	return pattern != "" && !strings.ContainsAny(pattern, `\.+*?()|[]{}^$`) && !strings.ContainsRune(pattern, utf8.RuneError)
+}
+
 func (w *writer) parse(pair Pair) (*pattern, error) {
 	p := &pattern{writer: w}
-	if pair.Literal {
+	if pair.Literal || IsPlain(pair.Pattern) && !strings.Contains(pair.Template, "$") {
 		p.literal, p.template = pair.Pattern, []piece{{text: pair.Template}}
 		if p.literal != "" {
 			return p, nil

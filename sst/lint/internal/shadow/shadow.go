@@ -10,6 +10,8 @@ import (
 	"regexp/syntax"
 	"slices"
 	"unicode"
+
+	"github.com/kxrun/kx/sst/replace"
 )
 
 // budget is how many steps all searches together may take, which is a few milliseconds. Without it a verdict could
@@ -31,17 +33,19 @@ const (
 // Find takes patterns in the syntax of package regexp, and passes over those that are not valid.
 // With inLines, no text holds a newline.
 func Find(patterns []string, inLines bool) []Loser {
-	s := search{inLines: inLines, steps: budget}
+	s := search{patterns: patterns, progs: make([]*syntax.Prog, len(patterns)), inLines: inLines, steps: budget}
 	var losers []Loser
 	var all, notPlain []int
 	plain := map[string]int{} // long lists are mostly of plain texts, which need no search among themselves
 	for i, pattern := range patterns {
-		prog := compile(pattern)
-		s.progs = append(s.progs, prog)
-		if prog == nil {
-			continue
+		text, isPlain := pattern, replace.IsPlain(pattern)
+		if !isPlain {
+			prog := s.prog(i)
+			if prog == nil {
+				continue
+			}
+			text, isPlain = prog.Prefix()
 		}
-		text, isPlain := prog.Prefix()
 		rivals, winner, loses := all, Nobody, false
 		if isPlain {
 			rivals = notPlain
@@ -73,10 +77,19 @@ func compile(pattern string) *syntax.Prog {
 	return prog
 }
 
+// prog compiles a pattern when it is first needed. It returns nil for one that is not valid.
+func (s *search) prog(pattern int) *syntax.Prog {
+	if s.progs[pattern] == nil {
+		s.progs[pattern] = compile(s.patterns[pattern])
+	}
+	return s.progs[pattern]
+}
+
 type search struct {
-	progs   []*syntax.Prog
-	inLines bool
-	steps   int
+	patterns []string
+	progs    []*syntax.Prog
+	inLines  bool
+	steps    int
 }
 
 // thread is a place in the automaton of a pattern.
@@ -110,7 +123,7 @@ func (s *search) blame(pattern int, rivals []int) int {
 func (s *search) loses(pattern int, rivals []int) bool {
 	var start []thread
 	for _, i := range append(slices.Clip(rivals), pattern) {
-		start = append(start, thread{i, uint32(s.progs[i].Start)})
+		start = append(start, thread{i, uint32(s.prog(i).Start)})
 	}
 	open := []state{{start, edge}, {start, ' '}, {start, 'a'}}
 	if !s.inLines {
