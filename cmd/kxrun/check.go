@@ -31,6 +31,7 @@ Exit status: 0 if all compile, with or without warnings; 2 otherwise.`,
 	programs.register(cmd)
 	cmd.Flags().StringArrayVar(&presets, "set", nil, "take the register `NAME` as preset by the host; NAME=VALUE works too; may be repeated")
 	cmd.Flags().BoolVar(&engine.lines, "lines", false, "the programs run line by line, so .* stays within a line")
+	engine.registerHostFuncs(cmd)
 	engine.registerMetric(cmd)
 	engine.registerCompileLimits(cmd)
 

@@ -33,6 +33,7 @@ type engineFlags struct {
 	jobs      uint
 	hasJobs   bool   // the command has -j
 	matches   string // the file for the matches of labels, or ""
+	hostFuncs []string
 
 	stats          kleenex.Stats
 	uncountedLines bool
@@ -49,6 +50,11 @@ func (f *engineFlags) register(cmd *cobra.Command) {
 func (f *engineFlags) registerMetric(cmd *cobra.Command) {
 	f.metric = kleenex.LCS
 	choiceFlag(cmd, &f.metric, "metric", "the errors that t<k> allows", kleenex.LCS, kleenex.Hamming, kleenex.Levenshtein)
+}
+
+// registerHostFuncs is for a command that compiles a program but does not run it, and so needs only the names.
+func (f *engineFlags) registerHostFuncs(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.hostFuncs, "func", nil, "the host gives the function `NAME`; may be repeated")
 }
 
 func (f *engineFlags) registerEngine(cmd *cobra.Command) {
@@ -132,6 +138,9 @@ func (f *engineFlags) options(name string) []kleenex.Option {
 	}
 	if f.perfMap {
 		opts = append(opts, kleenex.WithPerfMap())
+	}
+	for _, hostFunc := range f.hostFuncs {
+		opts = append(opts, kleenex.WithFunc(hostFunc, func(dst, _ []byte) ([]byte, error) { return dst, nil }))
 	}
 	return opts
 }

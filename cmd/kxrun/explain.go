@@ -36,6 +36,7 @@ func newExplainCommand(con *console) *cobra.Command {
 	choiceFlag(cmd, &machine, "dot", "draw a machine for Graphviz", explain.Transducer, explain.Oracle, explain.Action, explain.SST)
 	cmd.Flags().BoolVar(&asm, "asm", false, "list the amd64 code, labelled by state")
 	cmd.MarkFlagsMutuallyExclusive("dot", "asm")
+	engine.registerHostFuncs(cmd)
 	engine.registerMetric(cmd)
 	engine.registerCompileLimits(cmd)
 

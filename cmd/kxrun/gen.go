@@ -27,7 +27,6 @@ func newGenCommand(con *console) *cobra.Command {
 		program           sourceFlags
 		engine            engineFlags
 		pkg, name, output string
-		hostFuncs         []string
 	)
 	cmd := &cobra.Command{
 		Use:               "gen [flags] --package PACKAGE --name NAME {PROGRAM.kex | -e SOURCE}",
@@ -41,7 +40,7 @@ func newGenCommand(con *console) *cobra.Command {
 	flags.StringVar(&pkg, "package", "", "the file's `PACKAGE`; under go generate, that of the directive")
 	flags.StringVar(&name, "name", "", "the variable's `NAME`")
 	flags.StringVarP(&output, "output", "o", "", "write to `FILE`, which is replaced on success only")
-	flags.StringArrayVar(&hostFuncs, "func", nil, "the host gives the function `NAME`; may be repeated")
+	engine.registerHostFuncs(cmd)
 	engine.registerMetric(cmd)
 	engine.registerLimits(cmd)
 	// These bound other engines, or are the library's work.
@@ -66,11 +65,7 @@ func newGenCommand(con *console) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		opts := engine.options(src.name)
-		for _, name := range hostFuncs {
-			opts = append(opts, kleenex.WithFunc(name, func(dst, _ []byte) ([]byte, error) { return dst, nil }))
-		}
-		compiled, err := gosrc.Compile(cmd.Context(), name, src.text, config.New(opts...))
+		compiled, err := gosrc.Compile(cmd.Context(), name, src.text, config.New(engine.options(src.name)...))
 		if err != nil {
 			return nameIfTooLarge(src, err)
 		}
@@ -88,7 +83,7 @@ func newGenCommand(con *console) *cobra.Command {
 
 func nameIfTooLarge(src source, err error) error {
 	if errors.Is(err, gosrc.ErrTooLarge) {
-		return fmt.Errorf("%s: %w", src.name, err)
+		return withHint(fmt.Errorf("%s: %w", src.name, err), `"kxrun explain" names the rule that takes part in most of the states`)
 	}
 	return err
 }

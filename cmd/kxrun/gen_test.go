@@ -52,6 +52,18 @@ func TestGenLeavesTheOldFileOnAnError(t *testing.T) {
 	}
 }
 
+func TestTheRuleThatMakesAProgramTooLargeCanBeFound(t *testing.T) {
+	const src = `main := $mine(/x/) tail  tail := ~/[ab]*a[ab]{20}/ "yes" | ~/[ab]*/ "no"`
+	assert.Contains(t, invoke("", "gen", "--package", "p", "--name", "N", "--func", "mine", "-e", src).stderr, `hint: "kxrun explain"`)
+	assert.Contains(t, invoke("", "explain", "--func", "mine", "-e", src).stdout, "in rule tail, the SST has more than")
+}
+
+func TestCheckTakesTheNamesOfAHostsFunctions(t *testing.T) {
+	const src = `main := $one(/a/) $two(/b/)`
+	assert.Equal(t, outcome{}, invoke("", "check", "--func", "one", "--func", "two", "-e", src))
+	assert.Contains(t, invoke("", "check", "--func", "one", "-e", src).stderr, `function "two" is not defined`)
+}
+
 func TestGenFilesShareAPackageAndKeepTextsAsData(t *testing.T) {
 	needToolchain(t)
 	const text = "`\"); panic(1) /* */ //\n//go:embed x\n%s\\ \x00\xff\ufeff"
