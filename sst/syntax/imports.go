@@ -144,7 +144,7 @@ func (l *loader) read(key fileKey) (src, hint string, err error) {
 		return readStandard(key.path)
 	}
 	if l.config.Imports == nil {
-		return "", `a Go host gives files with kleenex.WithImports; without that, only "std/…" can be imported`,
+		return "", `a Go host gives the program's folder with kleenex.WithImports; without that, only "std/…" can be imported`,
 			errors.New("this program has no access to files")
 	}
 	src, err = readRegular(l.config.Imports, key.path, l.sourceRoom+1)
