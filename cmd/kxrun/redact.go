@@ -6,6 +6,8 @@ import (
 	"io"
 	"maps"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -33,6 +35,8 @@ it cannot see into.
 
 After --, it runs a command, masks both its outputs as they come, and exits
 with its status. With --check, it exits with 1 if there is a find.
+
+In a Kleenex file for --rules, main reads one find: main := /EMP-\d{6}/
 
 Families: ` + strings.Join(redact.Families(), ", "),
 		Example: `  kxrun redact app.log -o shareable.log
@@ -180,6 +184,9 @@ func (f *redactFlags) secrets(con *console, read func(string) ([]byte, error)) (
 		if err != nil {
 			return s, nil, err
 		}
+		if err := checkForSettings(con, name, values); err != nil {
+			return s, nil, err
+		}
 		for i := range values {
 			origins = append(origins, fmt.Sprintf("%s:%d", name, i+1))
 		}
@@ -203,6 +210,26 @@ func (f *redactFlags) secrets(con *console, read func(string) ([]byte, error)) (
 	}
 	s.Key = bytes.TrimRight(bytes.TrimPrefix(s.Key, []byte("\ufeff")), "\r\n")
 	return s, origins, err
+}
+
+// checkForSettings looks for lines such as TOKEN=abc, with which "abc" alone would not be masked. A secret may have
+// that form too, so it refuses only a file that is also named like .env.
+func checkForSettings(con *console, name string, values []string) error {
+	const (
+		text = "the line looks like NAME=VALUE, but a whole line is one secret, so the value alone would not be masked"
+		hint = "list the values without names and quotes, or export the variables and name them with --env"
+	)
+	setting := regexp.MustCompile(`^\s*(export +)?([A-Z][A-Z0-9_]*|[a-z][a-z0-9_.]*) *= *[^= ]`)
+	i := slices.IndexFunc(values, setting.MatchString)
+	if i < 0 {
+		return nil
+	}
+	place := fmt.Sprintf("%s:%d", name, i+1)
+	if strings.Contains(filepath.Base(name)+".", ".env.") {
+		return withHint(fmt.Errorf("%s: %s", place, text), hint)
+	}
+	con.warn(place, text, hint)
+	return nil
 }
 
 func readValues(name string, read func(string) ([]byte, error)) ([]string, error) {

@@ -29,17 +29,32 @@ func (j *job) warnOfPairs(pairs []kleenex.Pair, byLine bool) {
 			j.anchors.missBOM = func() bool { return true }
 		}
 	}
+	// A list of words can draw the same advice thousands of times.
+	const mostOfAKind = 3
+	seen, hidden := map[string]int{}, 0
 	for _, w := range lint.Pairs(converted, byLine) {
+		seen[w.Hint]++
+		if seen[w.Hint] > mostOfAKind {
+			hidden++
+			continue
+		}
 		j.con.warn(w.Place(converted), w.Message, w.Hint)
+	}
+	if hidden > 0 {
+		j.con.note(count(hidden, "more warning") + " like those above")
 	}
 }
 
-// warnOfFileAsTemplate explains why kxrun seems to hang, as it waits for standard input.
-func (j *job) warnOfFileAsTemplate(pair kleenex.Pair) {
-	_, isFile := j.regularInput(pair.Template)
-	stdin, _ := j.con.stdin.(*os.File)
-	if isFile && pair.Template != standard && (isSedCommand(pair.Pattern) || stdin != nil && term.IsTerminal(int(stdin.Fd()))) {
-		j.con.warn(pair.Template, "this file's name is taken as the template",
+// warnOfFileAsTemplate explains why kxrun changes nothing, asks for files, or seems to hang as it waits for standard input.
+func warnOfFileAsTemplate(con *console, pair kleenex.Pair, files *fileFlags, inputs []string) {
+	stdin, _ := con.stdin.(*os.File)
+	needsFile := files.inPlace || stdin != nil && term.IsTerminal(int(stdin.Fd()))
+	lacksFile := needsFile && len(inputs) == 0 && !files.tree.recursive
+	if !lacksFile && !isSedCommand(pair.Pattern) {
+		return
+	}
+	if _, err := os.Stat(pair.Template); err == nil {
+		con.warn(pair.Template, "this file's name is taken as the template",
 			"the pattern and the template are two arguments: kxrun replace PATTERN TEMPLATE FILE")
 	}
 }

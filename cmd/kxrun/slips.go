@@ -44,6 +44,8 @@ func explainFlag(cmd *cobra.Command, err error) error {
 		return withHint(err, "--diff shows the changes, and makes none")
 	case (name == "include" || name == "exclude") && has("glob"):
 		return withHint(err, "with -r, -g GLOB takes only the files that match, and -g '!GLOB' leaves them out")
+	case name == "." && has("in-place"): // as in -i.bak
+		return withHint(err, "-i keeps no backup: copy the files first, or see the changes with --diff")
 	case name == "ignore-case" || name == "I":
 		return withHint(err, "to ignore case, start the regex with (?i)")
 	case (name == "word-regexp" || name == "w") && has("pattern"):

@@ -25,6 +25,9 @@ func TestSlipsDrawAWarningAndKeepTheOutput(t *testing.T) {
 		{"a\r\n", "a\r\n", `CRLF.*\n.*--lines`, []string{"replace", "a$", "b"}},
 		{"a\n", "a\n", `very end of the input.*\n.*--lines`, []string{"replace", "a$", "b"}},
 		{"a\na\na", "b\na\na", `start of the input.*\n.*--lines`, []string{"replace", "^a", "b"}},
+		{"кот", "кот", `only ASCII letters.*\n.*\(\?u\)`, []string{"replace", `\bкот\b`, "x"}},
+		{"café", "café", `only ASCII letters`, []string{"replace", `(?i)\b(tea|café)\b`, "x"}},
+		{"кот", "кот", `only ASCII letters`, []string{"replace", `\b[а-я]+`, "x"}},
 		{"a", "a", `\\\( matches a parenthesis\n.*\$1`, []string{"replace", `\(a\)`, `\1`}},
 		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"replace", "--lines", "^a", "b"}},
 		{utf8BOM + "a", utf8BOM + "a", `BOM.*\n.*--keep-encoding`, []string{"-e", `main := (~/^a/ "b" | /./)*`}},
@@ -52,7 +55,7 @@ func TestWhatIsMeantDrawsNoWarning(t *testing.T) {
 	} {
 		assert.Empty(t, invoke(utf8BOM+"a\r\n", args...).stderr, args)
 	}
-	for _, pattern := range []string{`\Aa`, `a\z`, `(?m)^a$`, `\n+$`, `[^a]\$`} {
+	for _, pattern := range []string{`\Aa`, `a\z`, `(?m)^a$`, `\n+$`, `[^a]\$`, `\bJörg\b`, `(?i)\b[a-z]+\b`, `\b[^é]\b`, `\b€`} {
 		assert.Empty(t, invoke("a\na\n", "replace", pattern, "").stderr, pattern)
 	}
 }
@@ -65,6 +68,10 @@ func TestHabitsFromOtherToolsDrawAHint(t *testing.T) {
 		"(?i)":                   {"replace", "-I", "a", "b"},
 		`put \b`:                 {"replace", "-w", "a", "b"},
 		"put -- before":          {"replace", "--old", "--new"},
+		"keeps no backup":        {"replace", "-i.bak", "a", "b", "a.txt"},
+		"has no (?u)":            {"replace", `(?u)\w`, "b"},
+		"a.txt: warning: this":   {"replace", "-i", "cat", "a.txt"},
+		"taken as the template":  {"replace", "-ri", "s/a/b/", "."},
 		"are two arguments":      {"replace", "s/a/b/", "a.txt"},
 		`write \b`:               {"replace", `\<a\>`, "b"},
 		"$upper":                 {"replace", "(a)", `\U$1`},
@@ -106,4 +113,19 @@ func TestTheRecipesOfTheLanguagePageWork(t *testing.T) {
 		outputs = append(outputs, invoke("#cat,1\ncats,22\n", "-e", recipe[1]).stdout)
 	}
 	assert.Equal(t, []string{"#dog,1\ncats,22\n", "cats,22\n", "1,#cat\n22,cats\n", "1\n22\n"}, outputs)
+}
+
+func TestRedactDoesNotTakeSettingsForValuesInSilence(t *testing.T) {
+	const settings = "# fake\r\nexport TOKEN=\"fake-one\"\r\nB=fake-two\r\n"
+	inFolder(t, map[string]string{
+		".env": settings, "prod.env": settings, ".env.local": settings, "list": settings, "padded.env": "FAKEFAKEFA==\nFake=three\n",
+	})
+	for name, status := range map[string]int{".env": exitTrouble, "prod.env": exitTrouble, ".env.local": exitTrouble, "list": exitDone} {
+		got := invoke("fake-one", "redact", "--only=none", "--values", name)
+		assert.Equal(t, status, got.status, name)
+		assert.Equal(t, status == exitTrouble, got.stdout == "", name)
+		assert.Regexp(t, `^kxrun: `+name+`:2: .*NAME=VALUE.*\n.*--env\n$`, got.stderr)
+		assert.NotContains(t, got.stderr, "fake")
+	}
+	assert.Equal(t, outcome{stdout: "[secret]"}, invoke("Fake=three", "redact", "--only=none", "--values=padded.env"))
 }

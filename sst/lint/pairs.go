@@ -46,6 +46,10 @@ func Pairs(pairs []replace.Pair, byLine bool) []PairWarning {
 			if isWordInAngles(pair.Pattern) {
 				warnings = append(warnings, PairWarning{i, false, `\< and \> match < and >`, `write \b for the start or the end of a word`})
 			}
+			if hasBoundaryAtOtherLetter(re) {
+				warnings = append(warnings, PairWarning{i, false, `\b knows only ASCII letters, so it finds no word's edge beside any other`,
+					`in a program, \b knows all letters after (?u): main := (~/(?u)\bcafé\b/ "bar" | /./)*`})
+			}
 		}
 	}
 	if len(pairs) > 1 || byLine {
@@ -95,6 +99,40 @@ func warnOfEscapes(pair replace.Pair, warn func(message, hint string)) {
 // isWordInAngles knows the word boundaries of sed and Vim.
 func isWordInAngles(pattern string) bool {
 	return strings.HasPrefix(pattern, `\<`) && strings.HasSuffix(pattern, `\>`)
+}
+
+// hasBoundaryAtOtherLetter finds a \b that stands next to a letter outside ASCII, as the second in \bcafé\b does.
+func hasBoundaryAtOtherLetter(re *syntax.Regexp) bool {
+	for i := 1; re.Op == syntax.OpConcat && i < len(re.Sub); i++ {
+		left, right := re.Sub[i-1], re.Sub[i]
+		if left.Op == syntax.OpWordBoundary && hasOtherLetterAt(right, false) || right.Op == syntax.OpWordBoundary && hasOtherLetterAt(left, true) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(re.Sub, hasBoundaryAtOtherLetter)
+}
+
+// hasOtherLetterAt reports whether a match can start, or end, with a letter outside ASCII that the pattern names.
+// A class names the bounds of its ranges, so [а-я] counts and [^,] does not.
+func hasOtherLetterAt(re *syntax.Regexp, atEnd bool) bool {
+	isOther := func(r rune) bool { return r > unicode.MaxASCII && unicode.IsLetter(r) }
+	edge := func(length int) int {
+		if atEnd {
+			return length - 1
+		}
+		return 0
+	}
+	switch re.Op {
+	case syntax.OpLiteral:
+		return isOther(re.Rune[edge(len(re.Rune))])
+	case syntax.OpCharClass:
+		// With (?i), [a-z] also holds the long s and the Kelvin sign.
+		return slices.ContainsFunc(re.Rune, func(r rune) bool { return isOther(r) && r != '\u017f' && r != '\u212a' }) &&
+			re.Rune[len(re.Rune)-1] != unicode.MaxRune
+	case syntax.OpConcat:
+		return hasOtherLetterAt(re.Sub[edge(len(re.Sub))], atEnd)
+	}
+	return slices.ContainsFunc(re.Sub, func(sub *syntax.Regexp) bool { return hasOtherLetterAt(sub, atEnd) })
 }
 
 func warnOfGroups(re *syntax.Regexp, pair replace.Pair, warn func(message, hint string)) {

@@ -81,6 +81,9 @@ func problem(source *kex.Source, err error) fault.Problem {
 			hint = "a Go regexp has no look-around, but a regex in a Kleenex program does"
 		}
 	}
+	if bad.Expr == "(?u" {
+		hint = `a Go regexp has no (?u), but a regex in a Kleenex program does; here, \pL is a letter of any script`
+	}
 	pos := max(strings.Index(source.Text, bad.Expr), 0)
 	return source.Problem(pos, pos+len(bad.Expr), bad.Code.String(), hint)
 }

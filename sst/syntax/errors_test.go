@@ -50,6 +50,7 @@ func TestMessages(t *testing.T) {
 		{"", `1:1: the program has no rules (the least program that copies its input is: main := /.*/)`},
 		{"go := 1", `1:1: the program has no rule "main" (define main, or put "start: go" before the rules)`},
 		{"/a/", `1:1: expected a rule, found "/" (a program is a list of rules, such as: main := /[a-z]*/)`},
+		{"# note\nmain := 1", `1:1: expected a rule, found "#" (a comment starts with //)`},
 		{"main = 1", `1:6: expected ":=", found "=" (a rule is written as: name := term)`},
 		{"main :=\na := 1", `1:8: expected a term, found the next rule`},
 		{"main := /a/ |", `1:14: expected a term, found the end of the program`},

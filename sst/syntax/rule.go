@@ -96,7 +96,11 @@ func (p *parser) rule() {
 		return
 	}
 	if p.nameAt(start) == "" {
-		p.expected("a rule", "a program is a list of rules, such as: main := /[a-z]*/")
+		hint := "a program is a list of rules, such as: main := /[a-z]*/"
+		if p.peek() == '#' {
+			hint = commentHint
+		}
+		p.expected("a rule", hint)
 		return
 	}
 	rule := &Rule{Name: p.name("a rule"), Index: len(p.definitions), Pos: start, Source: p.Source, file: p.file}

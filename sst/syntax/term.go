@@ -132,6 +132,8 @@ func (p *parser) refuseComma() {
 	}
 }
 
+const commentHint = "a comment starts with //"
+
 func (p *parser) termHint() string {
 	switch b := p.peek(); {
 	case b == '\'' || b == '`' || p.at("“") || p.at("‘"):
@@ -141,7 +143,7 @@ func (p *parser) termHint() string {
 	case b == '#' && p.nameAt(p.pos+1) != "":
 		return "a grammar has no labels, and a comment starts with //"
 	case b == '#':
-		return "a comment starts with //"
+		return commentHint
 	case b == '.' || b == '\\':
 		return "a regex goes between slashes"
 	case b == '&' || b == '^':
