@@ -263,10 +263,10 @@ func (p *product) emit(group, members []int32, start int32) {
 		}
 	}
 	idOf := func(v int32) ID {
-		switch {
-		case v == none:
+		switch v {
+		case none:
 			return deadID
-		case v == 0:
+		case 0:
 			return acceptID
 		}
 		return deadID + ID(group[v])
