@@ -22,7 +22,7 @@ type Finder struct {
 
 const (
 	// FinderSteps bounds the work for a candidate, and so keeps Test linear.
-	FinderSteps = 64
+	FinderSteps = 128
 	// MostWalks is how many Test takes at once. They and their text stay in the cache.
 	MostWalks = 320
 )

@@ -58,7 +58,7 @@ func (s *scan) findTail() {
 		}
 	}
 	slices.SortFunc(s.batches, func(a, b openBatch) int { return cmp.Compare(a.from, b.from) })
-	s.budget = max(s.budget, stepsPerScan)
+	s.budget = 4*stepsPerScan + (end-s.floor)/2
 	if len(s.batches) == 0 {
 		return
 	}
