@@ -18,8 +18,11 @@ func (j *job) warnOfPairs(pairs []kleenex.Pair, byLine bool) {
 	converted := make([]replace.Pair, len(pairs))
 	for i, pair := range pairs {
 		converted[i] = replace.Pair(pair)
+		if pair.Literal || replace.IsPlain(pair.Pattern) {
+			continue
+		}
 		re, err := syntax.Parse(pair.Pattern, syntax.Perl)
-		if err != nil || pair.Literal {
+		if err != nil {
 			continue
 		}
 		if !byLine {

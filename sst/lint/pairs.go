@@ -41,6 +41,9 @@ func Pairs(pairs []replace.Pair, byLine bool) []PairWarning {
 			continue
 		}
 		patterns[i] = pair.Pattern
+		if replace.IsPlain(pair.Pattern) && !strings.Contains(pair.Template, "$") {
+			continue
+		}
 		if re, err := syntax.Parse(pair.Pattern, syntax.Perl); err == nil {
 			warnOfGroups(re, pair, warn)
 			if isWordInAngles(pair.Pattern) {
