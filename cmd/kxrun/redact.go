@@ -167,6 +167,7 @@ func (f *redactFlags) compile(con *console, read func(string) ([]byte, error), o
 	if err != nil {
 		return nil, err
 	}
+	defer collectLessOften()()
 	r, err := redact.New(o, secrets, opts...)
 	if err != nil {
 		return nil, err

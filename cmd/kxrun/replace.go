@@ -63,7 +63,9 @@ place the earliest pair. Put -- before a pattern that starts with a dash.`,
 			return err
 		}
 		engine.uncountedLines = j.canReadAgain()
+		restore := collectLessOften()
 		p := kleenex.Replace(list, engine.options("")...)
+		restore()
 		if p.Err() != nil {
 			return p.Err()
 		}

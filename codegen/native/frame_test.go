@@ -14,7 +14,7 @@ func TestOffsetsMatchTheFinderFrame(t *testing.T) {
 	if unsafe.Sizeof(f.Text) != 8 {
 		t.Skip("the code runs only where addresses have 64 bits")
 	}
-	w := f.Walks[0]
+	var w Walk
 	require.Equal(t,
 		[]uintptr{
 			FinderData, FinderText, FinderTextEnd, FinderPlaces, FinderPlacesEnd, FinderEntries, FinderColumns, FinderSurvivorsEnd,

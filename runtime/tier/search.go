@@ -37,7 +37,7 @@ func (e *Engine) planSearch(memory, sharers int) (states int) {
 		e.Search = search.New(e.Graph.Machine, c, useNative, memory)
 	}
 	if e.Search != nil && e.isLarge() {
-		return 1
+		return 0
 	}
 	return DefaultCompileBudget/sharers + 1
 }
