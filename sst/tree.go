@@ -161,9 +161,10 @@ func (s *Stepper) renumberMarks(marks int) {
 	}
 	number := s.zeroNumbers(index(s.now) + 1)
 	for _, item := range s.Tree.items {
-		if item.Kind == Span {
+		switch item.Kind {
+		case Span:
 			number[index(item.A)], number[index(item.B)] = 1, 1
-		} else if item.Kind == Note {
+		case Note:
 			number[index(item.A)] = 1
 		}
 	}
@@ -180,9 +181,10 @@ func (s *Stepper) renumberMarks(marks int) {
 	}
 	number[index(s.now)] = Cursor
 	for i, item := range s.Tree.items {
-		if item.Kind == Span {
+		switch item.Kind {
+		case Span:
 			s.Tree.items[i] = Item{Span, number[index(item.A)], number[index(item.B)]}
-		} else if item.Kind == Note {
+		case Note:
 			s.Tree.items[i].A = number[index(item.A)]
 		}
 	}
