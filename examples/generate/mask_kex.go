@@ -1973,7 +1973,7 @@ type kxmask_Stream = interface {
 	// Next does a bounded amount of work, and returns output that is valid until the next call of any method.
 	// If hungry, all decided output has been returned. At the end err is io.EOF. An error can come with output.
 	Next() (out []byte, hungry bool, err error)
-	// Space returns room for input: at least a byte, and about as much as is wanted, up to ReadSize.
+	// Space returns room for input: at least a byte, and about as much as is wanted, up to twice ReadSize.
 	// It is called on a hungry or a new stream.
 	Space(want int) []byte
 	// Fill says that the first n bytes of that room are input, and whether they are the last.
@@ -2091,7 +2091,7 @@ func (s *kxmask_Stage) play(op *kxmask_Op) bool {
 }
 
 const (
-	// ReadSize is the most input that is read at once, and that a round takes.
+	// ReadSize is the most input that a round takes, and that a read asks for.
 	kxmask_ReadSize = 64 << 10
 	// Slack is how far wide loads and stores may reach past the end of the input, of a buffer or of the output.
 	kxmask_Slack = 192
@@ -2154,7 +2154,13 @@ func (w *kxmask_Window) MakeSpace(held kxmask_Held, want, limit int) []byte {
 	if w.End > 0 || len(w.In) != kxmask_SmallWindow || want > kxmask_SmallWindow-kxmask_Slack {
 		w.resize(held, want, limit, !w.Wide || len(w.In) < kxmask_LargeWindow)
 	}
-	end := min(w.End+kxmask_ReadSize, len(w.In)-kxmask_Slack)
+	// A read of two rounds halves the system calls, which the fastest programs notice.
+	const page = 4 << 10
+	room := min(2*kxmask_ReadSize, len(w.In)-kxmask_Slack-w.End)
+	if room > kxmask_ReadSize {
+		room &^= page - 1
+	}
+	end := w.End + room
 	return w.In[w.End:end:end]
 }
 
