@@ -80,11 +80,21 @@ func (p *planner) withCheapCalls(a *codegen.Action) (_ *codegen.Action, checks [
 			cheap.Ops, argument = divertPuts(cheap.Ops, op.Dst, argument)
 			cheap.Ops, op.Dst, op.B = append(cheap.Ops, argument...), core.Out, int32(len(argument))
 		case op.Kind == core.Apply && op.B == core.FreshBuffer:
-			_, argument := divertPuts(slices.Clone(cheap.Ops), op.Dst, nil)
-			if more, ok := checksOf(argument, p.keeps(op.A)); ok {
-				checks = append(checks, more...)
-				continue
+			left, argument := divertPuts(slices.Clone(cheap.Ops), op.Dst, nil)
+			more, ok := checksOf(argument, p.keeps(op.A))
+			if !ok {
+				break
 			}
+			checks = append(checks, more...)
+			// If the result moves on at once, the argument need not pass through its buffer.
+			if i+1 < len(a.Ops) && a.Ops[i+1].Kind == core.Move && a.Ops[i+1].A == op.Dst {
+				i++
+				for n := range argument {
+					argument[n].Dst = a.Ops[i].Dst
+				}
+				cheap.Ops = append(left, argument...)
+			}
+			continue
 		}
 		cheap.Ops = append(cheap.Ops, op)
 	}
