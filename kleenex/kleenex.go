@@ -26,8 +26,8 @@ import (
 
 // Program is a compiled Kleenex program. It is safe for concurrent use, and needs no Close.
 type Program struct {
-	run         *runtime.Program                 // of a bad program, one whose streams fail at once
-	labelled    func() (*runtime.Program, error) // nil if it has no labels
+	run         *runtime.Program // of a bad program, one whose streams fail at once
+	labelled    *labelledProgram // nil if it has no labels
 	err         error
 	compileTime time.Duration
 }

@@ -35,7 +35,7 @@ func (p *Program) WithMatches(f func(Match)) *Program {
 		with.run = p.run.WithListener(p.run, nil)
 		return &with
 	}
-	labelled, err := p.labelled()
+	labelled, err := p.labelled.load()
 	if err != nil {
 		return failed(err)
 	}
@@ -43,12 +43,18 @@ func (p *Program) WithMatches(f func(Match)) *Program {
 	return &with
 }
 
-// loadLabelled returns a function that compiles the program with its labels, once. It is nil if there are none.
-func loadLabelled(tree *syntax.Program, src string, c *config.Config) func() (*runtime.Program, error) {
+// labelledProgram compiles a program with its labels, once. A function in Program itself would keep that from being comparable.
+type labelledProgram struct {
+	load func() (*runtime.Program, error)
+}
+
+// loadLabelled returns nil if the program has no labels.
+func loadLabelled(tree *syntax.Program, src string, c *config.Config) *labelledProgram {
 	if !tree.Labelled {
 		return nil
 	}
 	labelled := *c
 	labelled.Labels, labelled.UncountedLines = true, false
-	return sync.OnceValues(func() (*runtime.Program, error) { return load(context.Background(), tree, src, &labelled) })
+	compile := func() (*runtime.Program, error) { return load(context.Background(), tree, src, &labelled) }
+	return &labelledProgram{sync.OnceValues(compile)}
 }

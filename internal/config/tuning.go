@@ -1,7 +1,7 @@
 package config
 
-// Tuning holds the switches that no option offers: tests use them to force each path through the compiler.
-// The zero value is what users get.
+// Tuning holds the switches that no option offers: tests use them to force each path through the compiler,
+// and package redact knows which suit its rules. The zero value is what users get.
 type Tuning struct {
 	Off            Pass           // passes to leave out
 	InstructionSet InstructionSet // the most that native code may use; zero is all that the processor has
