@@ -25,6 +25,7 @@ type Engine struct {
 	memory      int                   // for the automata
 	all         []int32               // every alternative
 	finder      atomic.Pointer[finder]
+	compiled    sync.Once
 	replanner
 	scans sync.Pool
 }
@@ -54,18 +55,28 @@ func New(m *sst.Machine, c *config.Config, useNative bool, memory int) *Engine {
 		e.all = append(e.all, alternative)
 	}
 	began := time.Now()
-	e.finder.Store(e.newFinder(search.TextModel()))
+	e.finder.Store(&finder{Plan: e.plan(search.TextModel(), e.set)})
 	e.waitLonger(time.Since(began))
 	return e
 }
 
-// newFinder settles for Go if there can be no native code.
-func (e *Engine) newFinder(model *search.Model) *finder {
-	f := &finder{Plan: search.NewPlan(e.network, model, e.set, e.memory)}
+func (e *Engine) plan(model *search.Model, set config.InstructionSet) *search.Plan {
+	return search.NewPlan(e.network, model, set, e.memory)
+}
+
+// newFinder compiles a plan, and settles for Go if there can be no native code.
+func (e *Engine) newFinder(plan *search.Plan) *finder {
+	f := &finder{Plan: plan}
 	if e.set != 0 && !f.compile(e.set, e.config) {
-		f.Plan = search.NewPlan(e.network, model, 0, e.memory)
+		f.Plan = e.plan(search.TextModel(), 0)
 	}
 	return f
+}
+
+// ready returns the finder in use. The first is compiled only now, as many programs never leave their SST.
+func (e *Engine) ready() *finder {
+	e.compiled.Do(func() { e.finder.Store(e.newFinder(e.Plan())) })
+	return e.finder.Load()
 }
 
 func (f *finder) compile(set config.InstructionSet, c *config.Config) bool {

@@ -63,7 +63,7 @@ func (e *Engine) review(s *scan) {
 func (e *Engine) replan(sample []byte) {
 	defer clear(sample)
 	began := time.Now()
-	other := e.newFinder(search.ModelOf(sample))
+	other := e.newFinder(e.plan(search.ModelOf(sample), e.set))
 	const margin = 0.8
 	if costOn(sample, other) < margin*costOn(sample, e.finder.Load()) {
 		e.finder.Store(other)

@@ -151,7 +151,7 @@ func (e *Engine) find(text []byte, floor int, context search.Context, ending boo
 	if s == nil {
 		s = new(scan)
 	}
-	s.find(e.finder.Load(), text, floor, context, ending)
+	s.find(e.ready(), text, floor, context, ending)
 	e.review(s)
 	return s
 }

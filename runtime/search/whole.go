@@ -25,7 +25,7 @@ type Scratch struct{ scan scan }
 // with core.Slack bytes of spare capacity.
 func (e *Engine) FindsNothing(scratch *Scratch, text []byte) bool {
 	s := &scratch.scan
-	s.find(e.finder.Load(), text, 0, 0, true)
+	s.find(e.ready(), text, 0, 0, true)
 	s.text, s.finder = nil, nil
 	if stats := e.config.Stats; stats != nil && len(s.stretches) == 0 {
 		stats.Candidates.Add(int64(s.candidates))

@@ -29,9 +29,9 @@ const (
 // race chooses between the search tier and the ordinary ones. It is safe for concurrent use.
 type race struct {
 	favoursSearch, triesOther atomic.Bool
-	// ordinaryAtBest is in nanoseconds for each byte. A search that takes less needs no trial.
-	ordinaryAtBest float64
-	ordinaryIsWarm bool // it has nothing left to compile, so a short trial tells
+	// These are in nanoseconds for each byte. A favourite that takes less than the other at its best needs no trial.
+	ordinaryAtBest, searchAtBest float64
+	ordinaryIsWarm               bool // it has nothing left to compile, so a short trial tells
 
 	mutex              sync.Mutex
 	favourite, other   pace
@@ -55,17 +55,17 @@ func (r *race) wantsSearch(timed bool) bool {
 	return r.favoursSearch.Load() != (timed && r.triesOther.Load())
 }
 
-// saving returns what a round of the favourite adds to the savings. A search saves only from the time that the ordinary
-// tiers could spare it, and saves most of that if their trial is sure to be short.
+// saving returns what a round of the favourite adds to the savings: a share of the time that the other could spare it.
+// The share is large if the trial is sure to be short.
 func (r *race) saving(searched bool, took time.Duration, bytes int) time.Duration {
-	if !searched {
-		return took / trialShare
+	atBest, share := r.searchAtBest, time.Duration(trialShare)
+	if searched {
+		atBest = r.ordinaryAtBest
 	}
-	spare := took - time.Duration(r.ordinaryAtBest*float64(bytes))
-	if r.ordinaryIsWarm {
-		return spare / 2
+	if searched && r.ordinaryIsWarm {
+		share = 2
 	}
-	return spare / trialShare
+	return (took - time.Duration(atBest*float64(bytes))) / share
 }
 
 // note counts a timed round. It never waits: a round that is missed does no harm.

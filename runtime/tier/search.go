@@ -19,6 +19,8 @@ const (
 	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
 	completeAtBest   = 0.1
 	incompleteAtBest = 1.5
+	// luckyCycle is what one of the cycles that a plan expects takes if the input is a few times kinder than its model.
+	luckyCycle = 0.1
 )
 
 // cacheShares divides the memory for a stage's states between its ordinary graph and its search.
@@ -49,7 +51,7 @@ func (e *Engine) startRace() {
 	r, prefilter := &e.race, e.Search.Plan().Prefilter
 	r.ordinaryAtBest, r.ordinaryIsWarm = incompleteAtBest, e.Complete && e.Kind == config.Native
 	if r.ordinaryIsWarm {
-		r.ordinaryAtBest = completeAtBest
+		r.ordinaryAtBest, r.searchAtBest = completeAtBest, luckyCycle*prefilter.CostAt(prefilter.Rate)
 	}
 	// A complete SST is the better one to try, since it needs no warming up.
 	likely := prefilter.Rate < fewCandidates || !r.ordinaryIsWarm && (e.Kind == config.Native || e.isLarge())
