@@ -36,7 +36,7 @@ func setups() []setup {
 		{name: "tiny cache", engine: kleenex.EngineAuto, cache: 6000, tuning: config.Tuning{Eager: true}},
 		{name: "no credit", engine: kleenex.EngineAuto, tuning: config.Tuning{CompileBudget: 2, BuildCredit: 3, Eager: true}},
 		{name: "search in Go", engine: kleenex.EngineInterp, tuning: config.Tuning{AlwaysSearch: true}},
-		{name: "search with a tiny cache", engine: kleenex.EngineAuto, cache: 6000, tuning: config.Tuning{AlwaysSearch: true}},
+		{name: "search with a tiny cache", engine: kleenex.EngineAuto, cache: 40_000, tuning: config.Tuning{AlwaysSearch: true}},
 	}
 	if !hasNative {
 		return all

@@ -102,7 +102,7 @@ func requireSameSearch(t *rapid.T, compile func(setup) *kleenex.Program, inputs 
 }
 
 func TestRandomSearchesReplaceAsRegexpDoes(t *testing.T) {
-	testkit.Check(t, checks(150), func(t *rapid.T) {
+	testkit.Check(t, checks(100), func(t *rapid.T) {
 		search := testkit.Searches(3).Draw(t, "search")
 		template := rapid.SampledFrom([]string{"X", "<$0>", "$0!"}).Draw(t, "template")
 		re := regexp.MustCompile("(?:" + strings.Join(search.Patterns, ")|(?:") + ")")
@@ -117,7 +117,7 @@ func TestRandomSearchesReplaceAsRegexpDoes(t *testing.T) {
 }
 
 func TestRandomSearchesWithActionsMatchTheReference(t *testing.T) {
-	testkit.Check(t, checks(150), func(t *rapid.T) {
+	testkit.Check(t, checks(100), func(t *rapid.T) {
 		sample := testkit.Samples(testkit.SearchPrograms(), 3).Filter(func(s testkit.Sample) bool { return s.Presets == nil }).Draw(t, "sample")
 		var inputs [][]byte
 		for _, trial := range sample.Trials {

@@ -1,6 +1,7 @@
 package sst
 
 import (
+	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -19,12 +20,12 @@ import (
 // Gated is a graph whose alternatives start only where they are opened. It is safe for concurrent use.
 type Gated struct {
 	*Graph
-	shortcuts atomic.Pointer[[openings]atomic.Pointer[opening]]
+	shortcuts []atomic.Pointer[opening] // their number is a power of two
 }
 
 const (
-	// openings is the size of the cache of transitions that read nothing: a few for each rule of a large set.
-	openings = 1 << 12
+	// mostOpenings bounds the cache of transitions that read nothing: a few for each rule of a large set.
+	mostOpenings = 1 << 12
 	// openingProbes is how many places in it are tried before one is overwritten.
 	openingProbes = 4
 )
@@ -46,8 +47,14 @@ const (
 func NewGated(m *Machine, heads []fst.ID, limit int) *Gated {
 	stepper := m.newStepper()
 	stepper.roles, stepper.safeHeads = m.Loop.Roles, slices.Sorted(slices.Values(heads))
-	g := &Gated{Graph: newGraph(stepper, limit)}
-	g.onFlush = func() { g.shortcuts.Store(nil) }
+	const bytesPerOpening = 256
+	size := min(1<<bits.Len(uint(limit/bytesPerOpening)), mostOpenings)
+	g := &Gated{Graph: newGraph(stepper, limit), shortcuts: make([]atomic.Pointer[opening], size)}
+	g.onFlush = func() {
+		for i := range g.shortcuts {
+			g.shortcuts[i].Store(nil)
+		}
+	}
 	return g
 }
 
@@ -73,13 +80,11 @@ func (g *Gated) cached(from *State, list []int32, detail int32) *Transition {
 	for _, a := range list {
 		hash = (hash ^ hash>>29 + uint64(a)) * odd
 	}
-	at := int(hash >> 40)
-	if cache := g.shortcuts.Load(); cache != nil {
-		for i := range openingProbes {
-			o := cache[(at+i)%openings].Load()
-			if o != nil && o.from == from && o.detail == detail && slices.Equal(o.list, list) {
-				return o.Transition
-			}
+	at, last := int(hash>>40), len(g.shortcuts)-1
+	for i := range openingProbes {
+		o := g.shortcuts[(at+i)&last].Load()
+		if o != nil && o.from == from && o.detail == detail && slices.Equal(o.list, list) {
+			return o.Transition
 		}
 	}
 
@@ -96,14 +101,10 @@ func (g *Gated) cached(from *State, list []int32, detail int32) *Transition {
 	s.settle(marks)
 	o := &opening{from, slices.Clone(list), detail, g.newTransition(g.intern(&s.Tree))}
 	g.built.Add(1)
-	if g.shortcuts.Load() == nil {
-		g.shortcuts.Store(new([openings]atomic.Pointer[opening]))
-	}
-	cache := g.shortcuts.Load()
-	for i := 1; i < openingProbes && cache[at%openings].Load() != nil; i++ {
+	for i := 1; i < openingProbes && g.shortcuts[at&last].Load() != nil; i++ {
 		at++
 	}
-	cache[at%openings].Store(o)
+	g.shortcuts[at&last].Store(o)
 	return o.Transition
 }
 
