@@ -17,6 +17,7 @@ const (
 	// leastTimed is the least input for which a round is timed. Smaller rounds go to the favourite.
 	leastTimed = 4 << 10
 	trialShare = 32
+	warmShare  = 4
 	firstTrial = 300 * time.Microsecond
 	longTrial  = time.Second / 2
 	// judgedBytes is how much input a tier's speed is taken over.
@@ -62,8 +63,8 @@ func (r *race) saving(searched bool, took time.Duration, bytes int) time.Duratio
 	if searched {
 		atBest = r.ordinaryAtBest
 	}
-	if searched && r.ordinaryIsWarm {
-		share = 2
+	if r.ordinaryIsWarm {
+		share = warmShare
 	}
 	return (took - time.Duration(atBest*float64(bytes))) / share
 }
@@ -80,7 +81,7 @@ func (r *race) note(searched bool, took time.Duration, bytes int) {
 	r.next = max(r.next, firstTrial)
 	if !r.triesOther.Load() {
 		r.favourite.add(took, bytes)
-		r.saved = max(r.saved+r.saving(searched, took, bytes), 0)
+		r.saved = max(r.saved+r.saving(searched, took, bytes), min(r.saved, 0)) // a trial that overran is still owed
 		r.other, r.spent = pace{}, 0
 		r.triesOther.Store(r.saved > r.next && (r.favourite.bytes > judgedBytes || r.saved > longTrial/trialShare))
 		return
@@ -93,7 +94,10 @@ func (r *race) note(searched bool, took time.Duration, bytes int) {
 		r.favourite, r.saved, r.next = r.other, 0, firstTrial
 		r.favoursSearch.Store(searched)
 		r.triesOther.Store(false)
-	case r.spent > r.next || judged && r.ordinaryIsWarm && ratio > hopeless:
+	case r.spent > r.next || judged && r.ordinaryIsWarm && (ratio > hopeless || r.other.bytes > 2*judgedBytes):
+		if r.ordinaryIsWarm && ratio > hopeless {
+			r.spent *= trialShare
+		}
 		r.saved, r.next = r.saved-max(r.spent, r.next), min(2*r.next, longTrial)
 		r.triesOther.Store(false)
 	}
