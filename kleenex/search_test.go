@@ -170,6 +170,20 @@ func TestASearchStepsOnlyOverMatches(t *testing.T) {
 	}
 }
 
+func TestATailIsFoundFarBehindAWideLead(t *testing.T) {
+	filler := strings.Repeat("plain words ", 40)
+	for _, s := range searchSetups()[3:] {
+		var out bytes.Buffer
+		w := s.compile(`main := (~/a=[^"]*QZJXQ/ "X" | /./)*`).NewWriter(&out)
+		for _, step := range [][2]string{{filler, filler}, {filler + "a=" + filler, filler}, {filler + "QZJ", ""}, {`XQ"`, `X"`}} {
+			out.Reset()
+			_, err := w.Write([]byte(step[0]))
+			require.NoError(t, err)
+			require.Equal(t, step[1], out.String())
+		}
+	}
+}
+
 func TestASearchPlansAgainWhenItsGuessIsWrong(t *testing.T) {
 	patterns, input := []string{`QZJX[A-Z]*(?:the|an)`}, strings.Repeat("QZJX QZJXA QZJXB\n", 20_000)+"QZJXthe"
 	require.Greater(t, searchStats(t, patterns, input[:17*900], config.Tuning{AlwaysSearch: true}).Candidates.Load(), int64(2000))

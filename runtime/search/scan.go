@@ -21,6 +21,7 @@ const (
 	stepsPerByte    = 16
 	stepsPerScan    = 4096
 	stepsToBuild    = 16 // a transition of an automaton
+	likelyMatch     = 8  // bytes
 	stepsPerStretch = 8  // keeps the list of stretches small
 )
 
@@ -141,11 +142,16 @@ func (s *scan) finish(walk search.Walk, candidate, at int) {
 		}
 		free := candidate + native.FinderSteps
 		limit := min(max(at+s.budget, free), len(s.text))
-		if at >= limit {
+		// A candidate that has come this far is likely to match, and the backtracker needs no states to tell.
+		likely := walk.Thrashes() && at-candidate >= likelyMatch && len(s.Batches) == 1
+		if at >= limit || likely {
 			s.leaveOpen(walk.State(), candidate, at == len(s.text))
 			return
 		}
 		from := max(at, free)
+		if walk.Thrashes() && at-candidate < likelyMatch {
+			limit = min(limit, candidate+likelyMatch)
+		}
 		at = walk.Forwards(s.text[:limit], at)
 		s.budget -= max(at-from, 0) + stepsToBuild*walk.Built
 		walk.Built = 0

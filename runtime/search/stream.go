@@ -170,7 +170,7 @@ func (s *Stream) nextStart() int {
 		if i < 0 {
 			s.active = append(s.active, r)
 		} else {
-			s.active[i].to = max(s.active[i].to, r.to)
+			s.active[i].from, s.active[i].to = r.from, max(s.active[i].to, r.to)
 		}
 	}
 	switch {
@@ -217,7 +217,15 @@ func (s *Stream) pass(state *sst.State) (*sst.State, bool) {
 // takeMatch takes a whole match from the cursor in one transition, and returns the state after it, or nil if it cannot.
 func (s *Stream) takeMatch(state *sst.State) *sst.State {
 	st, sc, m := s.stage, s.scan, &s.scan.match
-	if !s.listStarts() || !s.engine.backtracker.Find(m, s.open, sc.ContextOf(state.Head()), sc.text, st.Cursor, s.ending) {
+	s.listStarts()
+	found, none := s.engine.backtracker.Find(m, s.open, sc.ContextOf(state.Head()), sc.text, st.Cursor, s.ending)
+	if none && len(s.active) > 0 && st.Cursor < sc.from {
+		// No alternative needs opening here after all.
+		for i := range s.active {
+			s.active[i].from = st.Cursor + 1
+		}
+	}
+	if !found {
 		return nil
 	}
 	t := s.engine.Graph.Take(state, m.Actions, sc.Heads[sc.contextAt(m.End)])
@@ -271,7 +279,9 @@ func (s *Stream) step(state *sst.State, stop int) *sst.State {
 func (s *Stream) listStarts() (certain bool) {
 	s.open = s.open[:0]
 	for _, r := range s.active {
-		s.open, certain = append(s.open, r.alternative), certain || r.certain
+		if r.from <= s.stage.Cursor {
+			s.open, certain = append(s.open, r.alternative), certain || r.certain
+		}
 	}
 	if s.stage.Cursor >= s.scan.from {
 		for fate := range s.scan.openAt(s.stage.Cursor, false) {

@@ -39,9 +39,30 @@ type openBatch struct {
 func (s *scan) noteUndecided(cut int32, candidate int) {
 	for _, batch := range s.Cuts[cut].Batches {
 		if !slices.ContainsFunc(s.batches, func(b openBatch) bool { return b.batch == batch }) {
-			s.batches = append(s.batches, openBatch{s.Batches[batch].Lead.Start(s.text[:candidate], s.floor), batch, true})
+			s.batches = append(s.batches, openBatch{s.leadStart(batch, candidate), batch, true})
 		}
 	}
+}
+
+// leadStart returns the earliest place at which a match of a batch can start that is still in its lead at a later one.
+// The bytes of a lead such as /<b>[^"]*/ rule out little, so for a long way back the backward automaton is asked.
+func (s *scan) leadStart(batch int32, at int) int {
+	const near = 160
+	floor := s.Batches[batch].Lead.Start(s.text[:at], s.floor)
+	if at-floor <= near {
+		return floor
+	}
+	start, walk := at, s.Backward.Start(s.InLead(batch))
+	for walk.At != search.Dead && at > floor {
+		if walk.Built > near {
+			return floor
+		}
+		at = walk.Backwards(s.text, at, max(floor, at-near))
+		if walk.At < search.Dead {
+			start = at
+		}
+	}
+	return start
 }
 
 func (s *scan) findTail() {
@@ -52,7 +73,7 @@ func (s *scan) findTail() {
 	}
 	noted := s.batches
 	for i := range s.Batches {
-		from := s.Batches[i].Lead.Start(s.text, s.floor)
+		from := s.leadStart(int32(i), end)
 		if from < end && !slices.ContainsFunc(noted, func(b openBatch) bool { return int(b.batch) == i && b.from <= from }) {
 			s.batches = append(s.batches, openBatch{from, int32(i), false})
 		}
@@ -77,7 +98,8 @@ func (s *scan) openAt(at int, onlyChanges bool) iter.Seq[search.Fate] {
 			if open.from > at {
 				return
 			}
-			if onlyChanges && !open.pastCut && !s.Batches[open.batch].Lead.Changes {
+			batch := &s.Batches[open.batch]
+			if !batch.First.Has(s.text[at]) || onlyChanges && !open.pastCut && !batch.Lead.Changes {
 				continue
 			}
 			for _, fate := range s.tryBatch(open.batch, at) {
@@ -91,11 +113,12 @@ func (s *scan) openAt(at int, onlyChanges bool) iter.Seq[search.Fate] {
 
 func (s *scan) tryBatch(batch int32, at int) []search.Fate {
 	walk, reached := s.Forward.Start(s.AtBatch(int(batch), s.contextAt(at))), at
+	const free = 32 // steps; most attempts end sooner, and that many for each place are linear
 	limit := min(at+max(s.budget, 1), len(s.text))
 	for walk.At != search.Dead && reached < limit {
 		reached = walk.Forwards(s.text[:limit], reached)
 	}
-	s.budget -= reached - at + stepsToBuild*walk.Built
+	s.budget -= max(reached-at-free, 0) + stepsToBuild*walk.Built
 	if walk.At == search.Dead {
 		return nil
 	}

@@ -137,6 +137,9 @@ func (a *Automaton) Start(key int32) Walk {
 	return w
 }
 
+// Thrashes reports whether the automaton has outgrown its memory, so that what is built may soon be lost.
+func (w *Walk) Thrashes() bool { return w.Table.epoch > 0 }
+
 // MoveTo puts a walk in a row that machine code has found in its table. The race detector has not seen that load,
 // and needs another to know that the row was written before it.
 func (w *Walk) MoveTo(row Entry) {

@@ -123,9 +123,9 @@ type retry struct {
 	at      int
 }
 
-// Find fills in the match that wins at a place, among some alternatives in ascending order. It reports false if there
-// is none, or if only the SST can tell.
-func (b *Backtracker) Find(m *Match, alternatives []int32, context Context, text []byte, at int, ending bool) bool {
+// Find fills in the match that wins at a place, among some alternatives in ascending order. If there is none, or if
+// only the SST can tell, it reports which.
+func (b *Backtracker) Find(m *Match, alternatives []int32, context Context, text []byte, at int, ending bool) (found, none bool) {
 	for _, alternative := range alternatives {
 		for _, e := range b.entrances[alternative] {
 			if e.context != context {
@@ -133,11 +133,11 @@ func (b *Backtracker) Find(m *Match, alternatives []int32, context Context, text
 			}
 			won, known := b.try(m, b.States[e.gate].Next, text, at, ending)
 			if won || !known {
-				return won && b.list(m)
+				return won && b.list(m), false
 			}
 		}
 	}
-	return false
+	return false, true
 }
 
 // try leaves the winning way from a state in the trail.

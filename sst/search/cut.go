@@ -42,6 +42,8 @@ type Lead struct {
 	Longest      int32
 	LongestASCII int32 // if it holds nothing else
 	Changes      bool  // a way may do more than copy it
+
+	states []fst.ID // with the cuts
 }
 
 type cutter struct {
@@ -175,6 +177,7 @@ func (c *cutter) cutsOf(alternative int, w *walker) (cuts []fst.ID, lead Lead) {
 		if !w.meets(id) {
 			return c.longest[id]
 		}
+		lead.states = append(lead.states, id)
 		lead.Changes = lead.Changes || c.kinds[id]&changed != 0
 		if c.isCut[id] {
 			cuts, c.longest[id] = append(cuts, id), longest

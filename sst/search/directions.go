@@ -148,7 +148,10 @@ type Start struct {
 	Contexts    []Context // ascending; nil stands for all
 }
 
-// backward reads from a cut towards the gates. The key of a start state is the number of a cut.
+// InLead returns the key of the backward automaton's state that is anywhere in the lead of a batch.
+func (p *Plan) InLead(batch int32) int32 { return int32(len(p.Cuts)) + batch }
+
+// backward reads towards the gates. The key of a start state is the number of a cut, or that of InLead.
 // Its threads are the states that have just read a byte, since many more may lead to each.
 type backward struct {
 	plan *Plan
@@ -156,7 +159,13 @@ type backward struct {
 }
 
 func (r *backward) start(dst []thread, key int32) []thread {
-	return append(dst, thread(r.plan.Cuts[key].state))
+	if int(key) < len(r.plan.Cuts) {
+		return append(dst, thread(r.plan.Cuts[key].state))
+	}
+	for _, id := range r.plan.Batches[int(key)-len(r.plan.Cuts)].Lead.states {
+		dst = append(dst, thread(id))
+	}
+	return dst
 }
 
 // sources visits the reads and gates that lead to some threads.

@@ -40,6 +40,7 @@ type Cut struct {
 type Batch struct {
 	Alternatives []int32
 	Lead         Lead
+	First        byteset.Set // the bytes that a match can start with
 }
 
 // NewPlan plans a search for native code on an instruction set, or with the zero set for Go.
@@ -69,7 +70,7 @@ func NewPlan(n *Network, model *Model, set config.InstructionSet, memory int) *P
 	p.Prefilter = newPrefilter(all, syms, costsOn(set))
 	p.findChanges(l.walker)
 	p.Forward = newAutomaton(n, firstOfBatches+len(p.Batches)*len(n.Heads), memory*4/5, &forward{plan: p, walker: l.walker})
-	p.Backward = newAutomaton(n, len(p.Cuts), memory/5, &backward{plan: p, walker: newWalker(n)})
+	p.Backward = newAutomaton(n, len(p.Cuts)+len(p.Batches), memory/5, &backward{plan: p, walker: newWalker(n)})
 	return p
 }
 
@@ -87,6 +88,15 @@ func (p *Plan) gather(c *cutter, w *walker) {
 			batch, p.Batches = len(p.Batches), append(p.Batches, Batch{Lead: lead})
 		}
 		p.Batches[batch].Alternatives = append(p.Batches[batch].Alternatives, int32(alternative))
+		w.begin()
+		for _, e := range p.entrances[alternative] {
+			w.follow(e.gate, func(id fst.ID) bool {
+				if s := p.States[id]; s.Kind == fst.Read {
+					p.Batches[batch].First = p.Batches[batch].First.Or(p.Sets[s.Arg])
+				}
+				return true
+			})
+		}
 		for _, state := range cuts {
 			if _, ok := numbers[state]; !ok {
 				numbers[state], p.Cuts = len(p.Cuts), append(p.Cuts, Cut{state: state})
