@@ -1,5 +1,5 @@
 // Package search is the tier for stages that copy most of their input. It finds where alternatives match, copies the
-// text in between, and steps the SST only there. See Note [Searches] in sst/search.
+// text in between, and runs the transducer only there. See Note [Searches] in sst/search.
 package search
 
 import (
@@ -67,7 +67,11 @@ func (e *Engine) plan(model *search.Model, set config.InstructionSet) *search.Pl
 // newFinder compiles a plan, and settles for Go if there can be no native code.
 func (e *Engine) newFinder(plan *search.Plan) *finder {
 	f := &finder{Plan: plan}
-	if e.set != 0 && !f.compile(e.set, e.config) {
+	if e.set == 0 {
+		return f
+	}
+	compiled := f.compile(e.set, e.config)
+	if !compiled {
 		f.Plan = e.plan(search.TextModel(), 0)
 	}
 	return f

@@ -15,7 +15,7 @@ import (
 //
 // For /a[a-z]*!/ on a long run of "a", each byte is a candidate and each walk reads to the end of the run. So a scan has
 // a budget of steps for each byte. Once that is spent it stops testing, and says that the alternative may start
-// there. The SST then runs it from all those places at once, in one pass.
+// there. Once the backtracker has spent its budget too, the SST runs it from all those places at once, in one pass.
 
 const (
 	stepsPerByte    = 16
@@ -142,16 +142,15 @@ func (s *scan) finish(walk search.Walk, candidate, at int) {
 		}
 		free := candidate + native.FinderSteps
 		limit := min(max(at+s.budget, free), len(s.text))
-		// A candidate that has come this far is likely to match, and the backtracker needs no states to tell.
-		likely := walk.Thrashes() && at-candidate >= likelyMatch && len(s.Batches) == 1
-		if at >= limit || likely {
+		if walk.Thrashes() && len(s.Batches) == 1 {
+			// A candidate that comes this far is likely to match, and the backtracker needs no states to tell.
+			limit = min(limit, candidate+likelyMatch)
+		}
+		if at >= limit {
 			s.leaveOpen(walk.State(), candidate, at == len(s.text))
 			return
 		}
 		from := max(at, free)
-		if walk.Thrashes() && at-candidate < likelyMatch {
-			limit = min(limit, candidate+likelyMatch)
-		}
 		at = walk.Forwards(s.text[:limit], at)
 		s.budget -= max(at-from, 0) + stepsToBuild*walk.Built
 		walk.Built = 0
