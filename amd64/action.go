@@ -1,9 +1,11 @@
 package amd64
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
+	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
@@ -137,7 +139,14 @@ func (c *compiler) append(s native.Append) {
 		to = fill
 		c.op(x86.AMOVQ, buffer(s.Dst, native.BufferNext), to)
 	}
-	for _, part := range s.Parts {
+	c.writeParts(s.Parts, to)
+	if s.Dst != core.Out {
+		c.op(x86.AMOVQ, to, buffer(s.Dst, native.BufferNext))
+	}
+}
+
+func (c *compiler) writeParts(parts []native.Part, to operand) {
+	for _, part := range parts {
 		if part.Op != nil {
 			emitters[part.Op.Kind](c, part.Op, to)
 			continue
@@ -146,9 +155,6 @@ func (c *compiler) append(s native.Append) {
 			c.writePiece(piece, to.at(piece.At))
 		}
 		c.op(x86.AADDQ, imm(part.Size), to)
-	}
-	if s.Dst != core.Out {
-		c.op(x86.AMOVQ, to, buffer(s.Dst, native.BufferNext))
 	}
 }
 
@@ -162,7 +168,8 @@ func (c *compiler) writePiece(piece native.Piece, to operand) {
 		c.permute(piece, to)
 		return
 	case piece.Picks != nil:
-		c.shuffle(from, c.vectorOf(picks[:vectorSize]), c.vectorOf(text[:vectorSize]), to)
+		c.loadLanes(piece.From, piece.SecondFrom)
+		c.shuffle(c.vectorOf(picks[:vectorSize]), c.vectorOf(text[:vectorSize]), to)
 		return
 	case piece.Text != nil && piece.Size <= 4:
 		c.op(x86.AMOVL, imm(int32(binary.LittleEndian.Uint32(text[:]))), to)
@@ -185,9 +192,16 @@ func (c *compiler) writePiece(piece native.Piece, to operand) {
 	c.op(move, via, to)
 }
 
-// shuffle writes a vector of bytes that are picked from a lane of input, or else are text.
-func (c *compiler) shuffle(from, picks, text, to operand) {
-	c.op(x86.AVBROADCASTI128, from, ymm(0))
+// loadLanes loads the input at two offsets from the cursor for a shuffle.
+func (c *compiler) loadLanes(first, second int) {
+	c.op(x86.AVBROADCASTI128, in.at(first), ymm(0))
+	if second != first {
+		c.op(x86.AVINSERTI128, imm(1), in.at(second), ymm(0), ymm(0))
+	}
+}
+
+// shuffle writes a vector of bytes that are picked from the loaded lanes, or else are text.
+func (c *compiler) shuffle(picks, text, to operand) {
 	c.op(x86.AVPSHUFB, picks, ymm(0), ymm(0))
 	c.op(x86.AVPOR, text, ymm(0), ymm(0))
 	c.op(x86.AVMOVDQU, ymm(0), to)
@@ -196,7 +210,7 @@ func (c *compiler) shuffle(from, picks, text, to operand) {
 func (c *compiler) putSpan(op *codegen.Op, to operand) {
 	c.loadPlace(op.From, ax)
 	c.loadPlace(op.To, cx)
-	c.copyText(to)
+	c.copyText(to, cmp.Or(op.Width, blockSize))
 }
 
 func (c *compiler) putBuffer(op *codegen.Op, to operand) {
@@ -205,37 +219,45 @@ func (c *compiler) putBuffer(op *codegen.Op, to operand) {
 	if op.Kind == core.Move {
 		c.op(x86.AMOVQ, ax, buffer(op.A, native.BufferNext))
 	}
-	c.copyText(to)
+	c.copyText(to, cmp.Or(op.Width, blockSize))
 }
 
-// copyText appends the text from AX to CX in wide steps, at least one.
-func (c *compiler) copyText(to operand) {
-	from, length, done := ax, cx, dx
+// copyText appends the text from AX to CX in steps of a width. The first needs no loop.
+func (c *compiler) copyText(to operand, width int) {
+	from, length, done, copied := ax, cx, dx, c.newLabel()
+	if !c.vector {
+		width = laneSize
+	}
 	c.op(x86.ASUBQ, from, length)
-	c.op(x86.AXORL, done, done)
-	loop := c.here()
-	width := c.copyWide(from.at(0).plus(done, 1), to.at(0).plus(done, 1))
-	c.op(x86.AADDQ, imm(width), done)
-	c.op(x86.ACMPQ, done, length)
-	c.jump(x86.AJCS, loop)
+	c.copyWide(from.at(0), to.at(0), width)
+	c.op(x86.ACMPQ, length, imm(width))
+	c.jump(x86.AJHI, c.later(func() {
+		c.op(x86.AMOVL, imm(width), done)
+		loop := c.here()
+		c.copyWide(from.at(0).plus(done, 1), to.at(0).plus(done, 1), width)
+		c.op(x86.AADDQ, imm(width), done)
+		c.op(x86.ACMPQ, done, length)
+		c.jump(x86.AJCS, loop)
+		c.jump(obj.AJMP, copied)
+	}))
+	c.bind(copied)
 	c.op(x86.AADDQ, length, to)
 }
 
-// copyWide copies a block, or two words without vectors, and returns how many bytes that is.
-func (c *compiler) copyWide(from, to operand) int {
-	if c.wide {
-		c.op(x86.AVMOVDQU64, from, zmm(0))
-		c.op(x86.AVMOVDQU64, zmm(0), to)
-		return blockSize
+// copyWide copies so many bytes, which are whole lanes.
+func (c *compiler) copyWide(from, to operand, size int) {
+	move, via, width := x86.AVMOVDQU, xmm(0), laneSize
+	switch {
+	case !c.vector:
+		move, via, width = x86.AMOVQ, scanEnd, 8
+	case c.wide && size >= blockSize:
+		move, via, width = x86.AVMOVDQU64, zmm(0), blockSize
+	case size >= vectorSize:
+		via, width = ymm(0), vectorSize
 	}
-	move, via, width := x86.AMOVQ, scanEnd, 8
-	if c.vector {
-		move, via, width = x86.AVMOVDQU, ymm(0), vectorSize
-	}
-	for range 2 {
+	for range size / width {
 		c.op(move, from, via)
 		c.op(move, via, to)
 		from.offset, to.offset = from.offset+int64(width), to.offset+int64(width)
 	}
-	return 2 * width
 }

@@ -64,7 +64,10 @@ type assembler struct {
 	set    config.InstructionSet
 	vector bool // the set is AVX2 or more
 	wide   bool // it is AVX-512
-	err    error
+	// padsJumps keeps jumps off the 32-byte boundaries at which Intel's Skylake family decodes them anew each time.
+	// That takes several more rounds of assembling.
+	padsJumps bool
+	err       error
 
 	first, last *obj.Prog
 	spare       []obj.Prog
@@ -269,7 +272,9 @@ func (a *assembler) assemble() (text []byte, err error) {
 	}
 	setUpTables()
 	symbol := &obj.LSym{Func: &obj.FuncInfo{Text: a.first}}
-	x86.Linkamd64.Assemble(newLink(), symbol, a.newLabel)
+	link := newLink()
+	link.IsAsm = !a.padsJumps // the library pads only what it takes for a compiler's code
+	x86.Linkamd64.Assemble(link, symbol, a.newLabel)
 	// The operands can turn an instruction of AVX2 into one of AVX-512, which shows in its first byte.
 	const evex = 0x62
 	for p := a.first; p != nil && a.set < config.AVX512; p = p.Link {

@@ -26,7 +26,7 @@ var (
 	frame    = register(x86.REG_R11)
 	state    = register(x86.REG_BX)  // the state's index, for the exit; in the table loop, its row
 	mask     = register(x86.REG_R12) // see Note [Masks] in codegen
-	maskBase = register(x86.REG_R13)
+	maskBase = register(x86.REG_R13) // where the mask's block starts; also the anchor
 	fill     = register(x86.REG_R14) // the end of the buffer that is being written
 
 	ax, cx, dx = register(x86.REG_AX), register(x86.REG_CX), register(x86.REG_DX) // AX holds the current byte
@@ -53,6 +53,7 @@ func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*native.
 
 func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
 	c := &compiler{assembler: newAssembler(set), exits: map[stateExit]label{}}
+	c.padsJumps = p.Root != nil // traces are compiled in the background, for much input
 	target := native.Target{Widest: 8, Emits: func(kind core.OpKind) bool { return emitters[kind] != nil }}
 	switch {
 	case c.wide:
@@ -186,6 +187,8 @@ func (c *compiler) emit(step native.Step) {
 		c.tableLoop(s)
 	case native.TestRun:
 		c.testRun(s.Run, c.label(s.Miss))
+	case native.Cycle:
+		c.goRound(s)
 	case native.TakeFork:
 		c.takeFork(s)
 	case native.Count:
@@ -198,6 +201,10 @@ func (c *compiler) emit(step native.Step) {
 		for range s.Stops {
 			c.op(x86.ABLSRQ, mask, mask)
 		}
+	case native.SetAnchor:
+		c.op(x86.AMOVQ, in, maskBase)
+	case native.FindNextLine:
+		c.findNextLine(s.Shift)
 	case native.DropMask:
 		c.dropMask()
 	case native.Skim:

@@ -12,8 +12,9 @@ import (
 type condition struct{ yes, no obj.As }
 
 var (
-	equal  = condition{x86.AJEQ, x86.AJNE}
-	atMost = condition{x86.AJLS, x86.AJHI}
+	equal   = condition{x86.AJEQ, x86.AJNE}
+	noCarry = condition{x86.AJCC, x86.AJCS}
+	atMost  = condition{x86.AJLS, x86.AJHI}
 )
 
 func (c condition) not() condition { return condition{c.no, c.yes} }

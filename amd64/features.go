@@ -50,7 +50,7 @@ func features() []feature {
 			x86.AVPCMPEQB, x86.AVPCMPGTB, x86.AVPCMPEQD, x86.AVPSRLW, x86.AVPSLLW, x86.AVPSRLD, x86.AVPSLLD,
 			x86.AVPSRLVD, x86.AVPSLLVD, x86.AVPERM2I128, x86.AVPERMD, x86.AVPERMQ, x86.AVPGATHERDD,
 			x86.AVPSLLDQ, x86.AVPSRLDQ, x86.AVPUNPCKLQDQ,
-			x86.AVBROADCASTI128, x86.AVPBROADCASTB, x86.AVPBROADCASTD, x86.AVPBROADCASTQ,
+			x86.AVBROADCASTI128, x86.AVINSERTI128, x86.AVPBROADCASTB, x86.AVPBROADCASTD, x86.AVPBROADCASTQ,
 		}},
 		{config.AVX512, cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL, list{
 			x86.AVMOVDQU32, x86.AVMOVDQU64, x86.AVMOVDQA64, x86.AVBROADCASTI32X4, x86.AVALIGNQ,
@@ -96,7 +96,7 @@ func ForThisProcessor(t config.Tuning) config.Tuning {
 		t.InstructionSet = detected()
 	}
 	if t.InstructionSet == config.Scalar {
-		t.Off |= config.Skims | config.Masks | config.Counts | config.Forks
+		t.Off |= config.Skims | config.Masks | config.Counts | config.Forks | config.Traces
 	}
 	return t
 }

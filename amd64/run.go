@@ -2,8 +2,10 @@ package amd64
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"slices"
 
+	"github.com/twitchyliquid64/golang-asm/obj"
 	"github.com/twitchyliquid64/golang-asm/obj/x86"
 
 	"github.com/kxrun/kx/codegen"
@@ -21,9 +23,15 @@ func (c *compiler) testRun(run *codegen.Run, miss label) {
 	if vector {
 		c.testRanges(ymm, ranges.Words > 0, func(n int) operand { return c.vectorOf(ranges.Vectors()[n]) }, miss)
 	}
+	var classified uint32 // a bit for each byte that has been tested with others of its set
 	for i := 0; i < len(run.Bytes); i++ {
 		switch set := run.Bytes[i]; {
-		case set == byteset.All, vector && ranges.Widths[i] != 0xff:
+		case set == byteset.All, vector && ranges.Widths[i] != 0xff, classified>>i&1 != 0:
+		case c.vector && set.Len() > 1 && bits.OnesCount32(offsetsOf(set, run.Bytes)) > 2:
+			classified |= offsetsOf(set, run.Bytes)
+			c.members(set.Not(), in, ax)
+			c.op(x86.ATESTL, imm(int32(offsetsOf(set, run.Bytes))), ax)
+			c.jump(x86.AJNE, miss)
 		case literalPrefix(run.Bytes[i:]) >= 4:
 			c.op(x86.ACMPL, in.at(i), imm(int32(binary.LittleEndian.Uint32(low[i:]))))
 			c.jump(x86.AJNE, miss)
@@ -51,6 +59,29 @@ func (c *compiler) testRun(run *codegen.Run, miss label) {
 	}
 }
 
+// goRound emits a cycle, with the ends of its buffers in registers.
+func (c *compiler) goRound(s native.Cycle) {
+	ends, top, done := [native.MostCycleBuffers]operand{fill, dx, scanEnd}, c.newLabel(), c.newLabel()
+	for i, a := range s.Appends {
+		c.op(x86.AMOVQ, buffer(a.Dst, native.BufferNext), ends[i])
+	}
+	c.bind(top)
+	c.testRun(s.Run, done)
+	for i, a := range s.Appends {
+		c.op(x86.ACMPQ, ends[i], buffer(a.Dst, native.BufferLimit))
+		c.jump(x86.AJHI, done)
+	}
+	for i, a := range s.Appends {
+		c.writeParts(a.Parts, ends[i])
+	}
+	c.advance(native.Advance{Stores: s.Run.Stores, Length: s.Run.Length})
+	c.jump(obj.AJMP, top)
+	c.bind(done)
+	for i, a := range s.Appends {
+		c.op(x86.AMOVQ, ends[i], buffer(a.Dst, native.BufferNext))
+	}
+}
+
 // takeFork emits a fork. See Note [Forks] in codegen.
 func (c *compiler) takeFork(s native.TakeFork) {
 	length, record, miss := dx, fill, c.label(s.Miss)
@@ -68,7 +99,8 @@ func (c *compiler) takeFork(s native.TakeFork) {
 	}
 	if s.Size > 0 {
 		c.checkRoom(native.CheckRoom{Dst: core.Out, Size: codegen.Size{Fixed: s.Size}})
-		c.shuffle(in.at(0), record.at(native.WayPicks), record.at(native.WayText), out.at(0))
+		c.loadLanes(0, 0)
+		c.shuffle(record.at(native.WayPicks), record.at(native.WayText), out.at(0))
 		c.op(x86.AADDQ, record.at(native.WaySize), out)
 	}
 	c.op(x86.AADDQ, length, in)
@@ -94,6 +126,16 @@ func (c *compiler) testRanges(vector func(int) operand, words bool, field func(n
 	}
 	c.op(x86.AVPTEST, excess, excess)
 	c.jump(x86.AJNE, miss)
+}
+
+// offsetsOf returns a bit for each of the sets that is the given one.
+func offsetsOf(set byteset.Set, sets []byteset.Set) (offsets uint32) {
+	for i := range sets {
+		if sets[i] == set {
+			offsets |= 1 << i
+		}
+	}
+	return offsets
 }
 
 // literalPrefix returns how many of the sets, from the first, hold one byte.

@@ -21,11 +21,12 @@ type scanner struct {
 	*codegen.Scan
 	to   operand // where it writes
 	end  operand // where it must stop
-	size int     // of a block
+	size int     // the bytes that it classifies in one turn
+	from operand // the bytes that it classifies: at the cursor, or near the anchor
 }
 
 func (c *compiler) scanner(scan *codegen.Scan) scanner {
-	sc := scanner{c, scan, out, inEnd, blockSize}
+	sc := scanner{c, scan, out, inEnd, blockSize, in.at(0)}
 	if scan.Dst != core.Out {
 		sc.to = fill
 	}
@@ -34,9 +35,7 @@ func (c *compiler) scanner(scan *codegen.Scan) scanner {
 
 // scan leaves the cursor at a byte of the input.
 func (sc scanner) scan(dropsMask bool) {
-	if sc.Short {
-		sc.size = vectorSize
-	}
+	sc.size = sc.Width
 	switch {
 	case sc.Ahead != nil || sc.Detour != nil:
 		sc.lookingAhead()
@@ -72,7 +71,7 @@ func (sc scanner) plain() {
 func (c *compiler) passCount(count *codegen.Count) {
 	sc, length, done := c.scanner(&codegen.Scan{Kind: count.Kind, Over: count.Over, Dst: core.Out}), dx, c.newLabel()
 	sc.size = vectorSize
-	sc.block(length)
+	sc.block(0, length)
 	sc.firstStop(length)
 	c.op(x86.ACMPL, length, imm(count.Most))
 	c.jump(x86.AJHI, done)
@@ -105,18 +104,55 @@ func (sc scanner) loop(atEnd label) {
 	if sc.Dst != core.Out {
 		sc.op(x86.AMOVQ, buffer(sc.Dst, native.BufferNext), fill)
 	}
+	if sc.Base == codegen.FromAnchor {
+		sc.loopFromAnchor(atEnd)
+		return
+	}
 	top, overshot := sc.here(), sc.newLabel()
 	if sc.Dst != core.Out {
 		sc.op(x86.ACMPQ, fill, buffer(sc.Dst, native.BufferLimit))
 		sc.jump(x86.AJHI, sc.later(func() { sc.leave(sc.exit(native.NoRoom)) }))
 	}
-	sc.block(ax)
-	sc.firstStop(ax)
-	sc.jump(x86.AJCS, sc.later(func() { sc.nextBlock(top, overshot, atEnd) }))
+	sc.jump(sc.findStop().no, sc.later(func() { sc.nextBlock(top, overshot, atEnd) }))
 	sc.advance(ax)
 	sc.op(x86.ACMPQ, in, sc.end)
 	sc.jump(x86.AJCC, overshot)
 	sc.saveFill()
+}
+
+// findStop leaves in AX the offset of the first stop within the scan's width, and tells whether there is one.
+// Of several blocks, it picks the first with a stop without a branch.
+func (sc scanner) findStop() condition {
+	later := dx
+	for offset := sc.size - blockSize; offset > 0; offset -= blockSize {
+		sc.block(offset, ax)
+		sc.firstStop(ax)
+		if offset+blockSize == sc.size {
+			sc.op(x86.ALEAQ, ax.at(offset), later)
+		} else {
+			sc.op(x86.ALEAQ, ax.at(offset), ax)
+			sc.op(x86.ACMOVQCC, ax, later)
+		}
+	}
+	sc.block(0, ax)
+	if sc.atAnchor() {
+		sc.op(x86.ASHRXQ, passedBytes, ax, ax)
+	}
+	if sc.size <= blockSize {
+		sc.firstStop(ax)
+		return noCarry
+	}
+	none := imm(sc.size)
+	if sc.atAnchor() {
+		sc.op(x86.ASUBQ, passedBytes, later)
+		sc.op(x86.AMOVL, none, cx)
+		sc.op(x86.ASUBQ, passedBytes, cx)
+		none = cx
+	}
+	sc.firstStop(ax)
+	sc.op(x86.ACMOVQCS, later, ax)
+	sc.op(x86.ACMPL, ax, none)
+	return equal.not()
 }
 
 // masked takes the next stop from the mask, and classifies only when that has run out. Of the state's two ways in,
@@ -127,11 +163,11 @@ func (sc scanner) masked(s native.MaskedScan) {
 		sc.op(x86.ATZCNTQ, mask, ax)
 		sc.jump(x86.AJCS, runOut)
 		if sc.Kind == codegen.Echo {
-			sc.copyWide(in.at(0), out.at(0))
+			sc.copyWide(in.at(0), out.at(0), blockSize)
 		}
 	}
 	classify := func() {
-		sc.block(mask)
+		sc.block(0, mask)
 		sc.op(x86.AMOVQ, in, maskBase)
 		sc.op(x86.ATZCNTQ, mask, ax)
 	}
@@ -168,7 +204,7 @@ func (sc scanner) leaveBlock(left, overshot label) {
 	sc.op(x86.ACMPQ, in, ax)
 	sc.jump(x86.AJHI, left)
 	if sc.Kind == codegen.Echo {
-		sc.copyWide(in.at(0), out.at(0))
+		sc.copyWide(in.at(0), out.at(0), blockSize)
 	}
 	sc.moveTo(ax.at(0), overshot)
 }
@@ -217,19 +253,19 @@ func (sc scanner) leave(to label) {
 }
 
 // block writes a block as if it had no stop, and leaves a bit for each of its stops in a register.
-func (sc scanner) block(stops operand) {
-	if sc.wide && sc.size == blockSize && sc.Motifs == nil {
-		sc.wideBlock(stops)
+func (sc scanner) block(offset int, stops operand) {
+	if sc.wide && sc.size >= blockSize && sc.Motifs == nil && sc.Detour == nil {
+		sc.wideBlock(offset, stops)
 		return
 	}
-	inverted := sc.half(0, stops)
+	inverted := sc.half(offset, stops)
 	if sc.size == vectorSize {
 		if inverted {
 			sc.op(x86.ANOTL, stops)
 		}
 		return
 	}
-	sc.half(vectorSize, cx)
+	sc.half(offset+vectorSize, cx)
 	sc.op(x86.ASHLQ, imm(vectorSize), cx)
 	sc.op(x86.AORQ, cx, stops)
 	if inverted {
@@ -248,8 +284,8 @@ func (sc scanner) firstStop(stops operand) {
 
 func (sc scanner) half(offset int, stops operand) (inverted bool) {
 	v, flags, other := ymm(0), ymm(1), ymm(2)
-	sc.op(x86.AVMOVDQU, in.at(offset), v)
-	switch sc.Kind {
+	sc.op(x86.AVMOVDQU, sc.input(offset), v)
+	switch sc.writes() {
 	case codegen.Echo:
 		sc.op(x86.AVMOVDQU, v, sc.to.at(offset))
 	case codegen.Map:
@@ -263,13 +299,13 @@ func (sc scanner) half(offset int, stops operand) (inverted bool) {
 	inverted = sc.classify(sc.Over.Not(), v, flags)
 	if sc.Detour != nil {
 		sc.classifyExactly(sc.Detour.First, v, other)
-		sc.op(x86.AVMOVDQU, in.at(offset+1), v)
+		sc.op(x86.AVMOVDQU, sc.input(offset+1), v)
 		sc.classifyExactly(sc.Detour.Second, v, ymm(3))
 		sc.op(x86.AVPAND, ymm(3), other, other)
 		sc.op(x86.AVPXOR, other, flags, flags) // each is a stop so far
 	}
 	for _, test := range sc.Ahead {
-		sc.op(x86.AVMOVDQU, in.at(offset+int(test.Offset)), v)
+		sc.op(x86.AVMOVDQU, sc.input(offset+int(test.Offset)), v)
 		switch otherInverted := sc.classify(test.Set, v, other); {
 		case inverted && otherInverted:
 			sc.op(x86.AVPOR, other, flags, flags)

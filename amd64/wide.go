@@ -100,19 +100,19 @@ func (a *assembler) translateWide(table *[256]byte, domain byteset.Set, v, resul
 }
 
 // wideBlock is block in one vector.
-func (sc scanner) wideBlock(stops operand) {
+func (sc scanner) wideBlock(offset int, stops operand) {
 	v, other, flags := zmm(0), zmm(1), kmask(1)
-	sc.op(x86.AVMOVDQU64, in.at(0), v)
-	switch sc.Kind {
+	sc.op(x86.AVMOVDQU64, sc.input(offset), v)
+	switch sc.writes() {
 	case codegen.Echo:
-		sc.op(x86.AVMOVDQU64, v, sc.to.at(0))
+		sc.op(x86.AVMOVDQU64, v, sc.to.at(offset))
 	case codegen.Map:
 		sc.translateWide(sc.Table, sc.Over, v, other)
-		sc.op(x86.AVMOVDQU64, other, sc.to.at(0))
+		sc.op(x86.AVMOVDQU64, other, sc.to.at(offset))
 	}
 	sc.classifyWide(sc.Over.Not(), v, flags)
 	for _, test := range sc.Ahead {
-		sc.op(x86.AVMOVDQU64, in.at(int(test.Offset)), v)
+		sc.op(x86.AVMOVDQU64, sc.input(offset+int(test.Offset)), v)
 		sc.classifyWide(test.Set, v, kmask(2))
 		sc.op(x86.AKANDQ, kmask(2), flags, flags)
 	}

@@ -25,7 +25,7 @@ const fewestWaysAfterScan = 7
 // findForks gives a fork to the states whose likely edges soon meet again.
 func (l *lowering) findForks() {
 	for _, s := range l.States {
-		if s.Tabled || s.Count != nil || s.Run != nil || s.inRun {
+		if s.Tabled || s.Count != nil || s.Run != nil || s.inRun || s.Original != nil {
 			continue
 		}
 		edges := s.likelyAfterScan()
@@ -79,7 +79,7 @@ func (r *Run) fitsFork() bool {
 		}
 	}
 	last := r.Bytes[len(r.Bytes)-1]
-	return (r.Length == 1 || len(last.Ranges()) == 1) && r.Length <= LongestWay &&
+	return (r.Length == 1 || last.IsRange()) && r.Length <= LongestWay &&
 		len(r.Stores) == 0 && FixedPrefix(r.Ops) == len(r.Ops) && r.written() <= MostWayOutput
 }
 

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -31,6 +30,7 @@ func TestBeforeAndAfterEachPass(t *testing.T) {
 		"runs":           `main := /[0-9]{2}/ ~/-/ "." /x/`,
 		"counts":         `main := /[a-z]{1,5},/`,
 		"forks":          `main := /Z|[+-][0-9]/ "!" /;/`,
+		"traces":         `main := (~/[a-z]*=/ /[0-9]*[;\n]/)*`,
 		"masks":          `main := /[^,]*,/ ~/[^,]*,/`,
 	}
 	for i, pass := range passes {
@@ -40,6 +40,9 @@ func TestBeforeAndAfterEachPass(t *testing.T) {
 		t.Run(pass.name, func(t *testing.T) {
 			require.Contains(t, sources, pass.name)
 			l := readGraph(explore(t, sources[pass.name], 0))
+			if pass.name == "traces" {
+				l.sample = sampleOf(l.Graph, "id=7;size=1024\nid=31;size=5\nid=650;size=27\n")
+			}
 			for _, earlier := range passes[:i] {
 				// A skim would table the states of a small search before the pass that is meant to.
 				if earlier.name != "skims" {
@@ -66,6 +69,7 @@ func TestEachPassLeavesAValidProgramAndTakesNothingBack(t *testing.T) {
 	for _, w := range workload.All {
 		t.Run(w.Name, func(t *testing.T) {
 			l, input := readGraph(explore(t, testkit.Read(t, "programs", w.Name+".kex"), 0)), w.Input(2000)
+			l.sample = sampleOf(l.Graph, string(input[:len(input)/2]))
 			want, traits := follow(t, l.Program, input), map[*State][]string{}
 			for _, pass := range passes {
 				pass.run(l)
@@ -96,7 +100,10 @@ func follow(t *testing.T, p *Program, input []byte) string {
 	}
 	state := p.States[0]
 	for ; s.Cursor < len(input); s.Cursor++ {
-		e := state.Edges[slices.IndexFunc(state.Edges, func(e *Edge) bool { return e.On.Has(input[s.Cursor]) })]
+		if state.edgeOn(input[s.Cursor:]) < 0 {
+			state = state.Original
+		}
+		e := state.Edges[state.edgeOn(input[s.Cursor:])]
 		for _, op := range e.Ops {
 			switch core.Definitions[op.Kind].Operands {
 			case core.Constant:

@@ -26,8 +26,10 @@ var passes = []struct {
 	{"skims", config.Skims | config.Tables, (*lowering).findSkims},
 	{"tables", config.Tables, (*lowering).chooseTables},
 	{"deferred echo", config.Defer, (*lowering).deferEcho},
+	{"analyse lines", config.Traces, (*lowering).analyseLines},
 	{"scans", config.Scans, (*lowering).scanLoops},
 	{"counts", config.Counts, (*lowering).useCounts},
+	{"traces", config.Traces, (*lowering).followTraces},
 	{"runs", config.Runs, (*lowering).findRuns},
 	{"forks", config.Forks, (*lowering).findForks},
 	{"masks", config.Masks, (*lowering).shareMasks},
@@ -36,11 +38,19 @@ var passes = []struct {
 type lowering struct {
 	*Program
 	tuning config.Tuning
+	sample Sample
+
+	startsLines *State  // most lines of the sample, or nil if there are to be no traces
+	lineStarts  []visit // to that state
 }
 
 // Lower translates the states that a graph holds. The graph may go on growing meanwhile.
-func Lower(g *sst.Graph, tuning config.Tuning) *Program {
+func Lower(g *sst.Graph, tuning config.Tuning) *Program { return LowerFor(nil, g, tuning) }
+
+// LowerFor is Lower for a program that is to be fastest on input like the sample.
+func LowerFor(sample Sample, g *sst.Graph, tuning config.Tuning) *Program {
 	l := readGraph(g, tuning)
+	l.sample = sample
 	for _, pass := range passes {
 		if tuning.Has(pass.on) {
 			pass.run(l)

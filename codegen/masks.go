@@ -41,7 +41,7 @@ func (l *lowering) shareMasks() {
 			if known && a.To.Mask == nil && a.To.canKeep(s.Mask) {
 				a.To.Mask, reached = s.Mask, append(reached, a.To)
 			}
-			if known && a.To.Mask == s.Mask {
+			if known && a.To.Mask == s.Mask && (a.To.Scan == nil || a.To.Scan.Base != FromCursor) {
 				a.StopsPassed, links[a.To.Index] = passed, append(links[a.To.Index], link{s, a})
 			}
 		})
@@ -65,8 +65,12 @@ func (l *lowering) shareMasks() {
 // ScansByMask reports whether the state's scan takes its stops from the mask. Any other only leaves the mask valid.
 func (s *State) ScansByMask() bool { return s.Mask != nil && s.Scan != nil && s.Scan.suitsMask() }
 
+// StartsMask reports whether the state's scan always classifies at the cursor, and leaves the mask to later ones.
+func (s *State) StartsMask() bool { return s.ScansByMask() && s.Scan.Base == FromCursor }
+
 func (scan *Scan) suitsMask() bool {
-	return !scan.Rare && scan.Ahead == nil && scan.Detour == nil && scan.Kind != Map && scan.Dst == core.Out
+	isPlain := !scan.Rare && scan.Ahead == nil && scan.Detour == nil && scan.Kind != Map && scan.Dst == core.Out
+	return isPlain && scan.Base != FromAnchor && scan.Width <= Block
 }
 
 // DropsMask reports whether the state's scan must empty the mask if it passes any byte, as one over blanks may.
@@ -76,6 +80,9 @@ func (s *State) DropsMask() bool {
 
 // canKeep reports whether a state without a mask of its own can keep track of another's.
 func (s *State) canKeep(mask *Scan) bool {
+	if s.Anchors {
+		return false
+	}
 	if scan := s.Scan; scan != nil {
 		return !scan.Last && scan.Ahead == nil && scan.Detour == nil && (scan.Rare && scan.Over != byteset.All || scan.Over.Minus(mask.Over).Empty())
 	}
@@ -100,7 +107,7 @@ func (s *State) eachAction(visit func(*Action, []byteset.Set)) {
 func stopsPassed(scan *Scan, bytes []byteset.Set) (n int, known bool) {
 	for _, set := range bytes {
 		switch {
-		case set == byteset.Of('\n'):
+		case set == newline:
 			return 0, false
 		case set.And(scan.Over).Empty():
 			n++

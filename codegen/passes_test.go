@@ -99,10 +99,13 @@ func TestARunStopsAtARealChoice(t *testing.T) {
 }
 
 func TestARunAroundACycleEndsWhereItBegan(t *testing.T) {
-	p := lower(t, `main := (/[0-9]{3}/ ",")* /\n/`, 0)
-	i := slices.IndexFunc(p.States, func(s *State) bool { return s.Run != nil && s.Run.To == s })
-	require.GreaterOrEqual(t, i, 0)
-	require.EqualValues(t, 30, p.States[i].Run.Length)
+	// With one comma, eight groups write exactly one vector, which is better than ten groups.
+	for separator, length := range map[string]int32{",": 24, ", ": 30} {
+		p := lower(t, `main := (/[0-9]{3}/ "`+separator+`")* /\n/`, 0)
+		i := slices.IndexFunc(p.States, func(s *State) bool { return s.Run.leadsTo(s) })
+		require.GreaterOrEqual(t, i, 0)
+		require.Equal(t, length, p.States[i].Run.Length)
+	}
 }
 
 func TestARunPassesEdgesThatEndItAsAnyOtherByteDoes(t *testing.T) {

@@ -18,6 +18,7 @@ func (p *Program) String() string {
 		}
 		if s.Fork != nil {
 			for _, way := range s.Fork.Ways {
+				way.To = s.Fork.To // a trace may have led the fork to a copy
 				fmt.Fprintf(&text, "  fork %v %v\n", way.Bytes, &way.Action)
 			}
 		}
@@ -31,6 +32,12 @@ func (p *Program) String() string {
 // Traits says how the state is stepped, each trait after a space.
 func (s *State) Traits() string {
 	var text string
+	if s.Original != nil {
+		text += fmt.Sprintf(" copies %d", s.Original.Index)
+	}
+	if s.NextLine != nil {
+		text += fmt.Sprintf(" finds the next line from +%d", *s.NextLine)
+	}
 	if s.Tabled {
 		text += " tabled"
 	}
@@ -39,6 +46,12 @@ func (s *State) Traits() string {
 	}
 	if scan := s.Scan; scan != nil {
 		text += fmt.Sprintf(" %s %v", [...]string{Skip: "skip", Echo: "echo", Map: "map"}[scan.Kind], scan.Over)
+		if s.Original != nil {
+			text += fmt.Sprintf(" by %d", scan.Width)
+		}
+		if scan.Base == FromAnchor {
+			text += fmt.Sprintf(" from anchor+%d", scan.Shift)
+		}
 		for _, test := range scan.Ahead {
 			text += fmt.Sprintf(" unless +%d is %v", test.Offset, test.Set)
 		}
@@ -57,6 +70,9 @@ func (s *State) Traits() string {
 	}
 	if s.Skim != nil {
 		text += fmt.Sprintf(" skims to %v", s.Skim.Cues)
+	}
+	if s.Anchors {
+		text += " anchors"
 	}
 	if s.Mask != nil {
 		text += " masked"

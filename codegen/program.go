@@ -13,6 +13,7 @@ type Program struct {
 	Graph    *sst.Graph
 	States   []*State // the first is Graph.Begin's
 	Complete bool     // no transition is missing: a byte without an edge is rejected
+	Root     *State   // of the traces, or nil; see Note [Traces]
 	// Keeps may hold, for each function, the bytes that it leaves as they are.
 	Keeps []byteset.Set
 
@@ -29,6 +30,7 @@ func (p *Program) StateOf(s *sst.State) *State {
 }
 
 // State is a state of the program. Its Edges alone say what it does; the other parts are faster ways to do the same.
+// A copy in a trace has only its common edges. On any other byte it does what its Original does.
 type State struct {
 	Index  int
 	Source *sst.State // one of the SST states that it stands for
@@ -48,12 +50,18 @@ type State struct {
 	Fork     *Fork  // or nil; in place of a run
 	Mask     *Scan  // the scan whose stops are known on entry, or nil; see Note [Masks]
 
+	Original *State // the state that a trace has copied, or nil
+	// NextLine is set only in the root, if most lines end in the block that starts so far on; see Note [The next line].
+	NextLine *int
+	Anchors  bool // later scans start from where it does; see Note [Anchors]
+
 	complete bool // none of its transitions is missing
 
 	// What the analyses have found.
 	loop       *Scan  // the scan that it gets unless it is tabled
 	count      *Count // likewise
 	inRun      bool   // another state's run passes it
+	onCycle    *bool  // whether its run leads back to it, if that is known
 	wouldDefer bool   // it defers its echo if it is tabled
 }
 
@@ -112,6 +120,7 @@ type Op struct {
 	core.Op
 	Text     string
 	From, To Place
+	Width    int // the bytes of a span that are best copied at a time, or 0 if that is not known
 }
 
 // Size returns the number of bytes that an operation appends, if that is fixed.
@@ -149,8 +158,11 @@ type Scan struct {
 	Table *[256]byte
 	// Rare is set where the scan will often pass no byte, so that the first is best tested alone.
 	Rare bool
-	// Short is set where it will mostly stop within one vector.
-	Short bool
+	// Width is how many bytes are best classified at a time: half a block, or up to three blocks.
+	Width int
+	// Base says where the first bytes that it classifies start. At the anchor, they start Shift bytes after that.
+	Base  Base
+	Shift int
 	// Last is set where the bytes lead to several states, but only the last byte decides which:
 	// the scan must leave that one to the edges.
 	Last bool
@@ -164,6 +176,16 @@ type Scan struct {
 
 	stopRate float64 // per byte of ordinary text
 }
+
+// Base says where a scan starts to classify; see Note [Anchors].
+type Base uint8
+
+// The bases.
+const (
+	FromMask   Base = iota // it takes over the mask of an earlier scan if it can, and otherwise starts at the cursor
+	FromCursor             // it starts at the cursor
+	FromAnchor             // it starts near the anchor if it can
+)
 
 // Stops returns the bytes that the scan can stop at.
 func (s *Scan) Stops() byteset.Set {

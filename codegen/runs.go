@@ -10,7 +10,7 @@ const (
 	// LongestRun is the width of a vector.
 	LongestRun  = 32
 	shortestRun = 3 // but two after a scan
-	// mostLookups bounds the bytes of a run that are no plain range, and so need a test each.
+	// mostLookups bounds the pairs of a run and its different sets that are no plain range, as each needs a test.
 	mostLookups   = 6
 	mostRunOutput = 256
 )
@@ -22,7 +22,7 @@ var unlikely = byteset.Of('\n', '\r', '\\')
 // The states inside a run keep their edges, for a miss and for the end of the input at hand.
 func (l *lowering) findRuns() {
 	for _, head := range l.States {
-		if head.inRun || head.Tabled || head.Count != nil {
+		if head.inRun || head.Original != nil || head.Tabled || head.Count != nil {
 			continue
 		}
 		head.Run = runFrom(head)
@@ -35,7 +35,8 @@ func (l *lowering) findRuns() {
 	}
 }
 
-// runFrom returns the longest run from a state, or for a cycle the longest that ends where it began.
+// runFrom returns the longest run from a state, or for a cycle the longest that ends where it began,
+// unless a shorter one writes exactly one vector.
 // If the state has a scan, the run starts with the byte that the scan stops at.
 func runFrom(head *State) *Run {
 	var cycle *Run
@@ -43,7 +44,9 @@ func runFrom(head *State) *Run {
 	for next, ok := run.over(head.likelyAfterScan()); ok; next, ok = run.extended() {
 		run = next
 		if run.To == head {
-			cycle = new(run)
+			if cycle == nil || !cycle.fillsVector() {
+				cycle = new(run)
+			}
 		} else if run.To.Run != nil && head.Scan == nil {
 			break
 		}
@@ -60,27 +63,28 @@ func runFrom(head *State) *Run {
 
 // extended returns the run with one more step, if there is a likely one.
 func (r *Run) extended() (Run, bool) {
-	if s := r.To; s.Scan != nil || s.Count != nil || s.Tabled || !r.extensible() {
+	if s := r.To; s.Scan != nil || s.Count != nil || s.Tabled || s.Original != nil || !r.extensible() {
 		return Run{}, false
 	}
 	return r.over(r.To.likely())
 }
 
 // over returns the run with one more step, over the given edges of its last state.
+// The two share memory, so only the latest such extension of a run is valid.
 func (r *Run) over(edges []*Edge) (Run, bool) {
 	step, ok := stepOver(edges)
 	if !ok || r.Length+step.Length > LongestRun {
 		return Run{}, false
 	}
 	next := Run{
-		Bytes: slices.Concat(r.Bytes, step.Bytes), Pairs: slices.Clip(r.Pairs), Action: r.then(&step.Action),
-		lookups: r.lookups, passed: slices.Concat(r.passed, step.passed, []*State{r.To}),
+		Bytes: append(r.Bytes, step.Bytes...), Pairs: slices.Clip(r.Pairs), Action: r.then(&step.Action),
+		lookups: r.lookups, passed: append(append(r.passed, step.passed...), r.To),
 	}
 	for _, pair := range step.Pairs {
 		pair.Offset = r.Length
 		next.Pairs = append(next.Pairs, pair)
 	}
-	if len(step.Pairs) > 0 || len(step.Bytes[0].Ranges()) > 1 {
+	if len(step.Pairs) > 0 || !slices.Contains(r.Bytes, step.Bytes[0]) && !step.Bytes[0].IsRange() {
 		next.lookups++
 	}
 	return next, next.lookups <= mostLookups
@@ -98,6 +102,12 @@ func (r *Run) written() (size int) {
 		size += n
 	}
 	return size
+}
+
+// fillsVector reports whether the run takes more than half a vector, and writes a whole one to its first destination.
+func (r *Run) fillsVector() bool {
+	first := Run{Action: Action{Ops: r.Ops[:FixedPrefix(r.Ops)]}}
+	return r.Length > LongestRun/2 && first.written() == LongestRun
 }
 
 // likelyAfterScan is likely, but for the edges that the state's scan takes.
@@ -152,7 +162,7 @@ func stepOver(likely []*Edge) (Run, bool) {
 	var step Run
 	for i, first := range likely {
 		seconds := first.To.likely()
-		if len(seconds) != 1 || first.To.Tabled || first.To.Scan != nil {
+		if len(seconds) != 1 || first.To.Tabled || first.To.Original != nil || first.To.Scan != nil {
 			return Run{}, false
 		}
 		both := first.then(&seconds[0].Action)

@@ -19,7 +19,7 @@ func (l *lowering) scanLoops() {
 		if !s.Tabled {
 			s.Scan = s.loop
 		}
-		if s.Scan != nil && s.Scan.Short && s.Scan.Dst == core.Out {
+		if s.Scan != nil && s.Scan.Width == HalfBlock && s.Scan.Dst == core.Out {
 			s.Scan.Detour = s.detour()
 		}
 	}
@@ -48,7 +48,7 @@ func (s *State) detour() *Detour {
 
 // loopEdge returns the edge that a plain skip or echo takes.
 func (s *State) loopEdge() *Edge {
-	return s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return e.On == s.loop.Over })]
+	return s.Edges[slices.IndexFunc(s.Edges, func(e *Edge) bool { return s.loop.Over.Minus(e.On).Empty() })]
 }
 
 // analyseLoops finds the loops that can be passed in bulk, such as the [^,]* of `~/[^,]*,/`.
@@ -67,7 +67,10 @@ func (l *lowering) analyseLoops() {
 		if budget > 0 {
 			budget -= s.lookAhead()
 		}
-		scan.Short = !scan.Last && scan.Kind != Map && scan.Ahead == nil && 1-shareOf(scan.Over) > shortScan
+		scan.Width = Block
+		if !scan.Last && scan.Kind != Map && scan.Ahead == nil && 1-shareOf(scan.Over) > shortScan {
+			scan.Width = HalfBlock
+		}
 		// Small sets are mostly optional blanks.
 		scan.Rare = scan.Last || scan.Ahead == nil && (scan.stopRate > 0.5 || scan.Over.Len() <= fewBytes)
 	}

@@ -34,7 +34,7 @@ func setups() []setup {
 		{name: "simulate in bursts", engine: kleenex.EngineSimulate, tuning: config.Tuning{Eager: true}},
 		{name: "interp without passes", engine: kleenex.EngineInterp, tuning: config.Tuning{Off: config.AllPasses}},
 		{name: "tiny cache", engine: kleenex.EngineAuto, cache: 6000, tuning: config.Tuning{Eager: true}},
-		{name: "no credit", engine: kleenex.EngineAuto, tuning: config.Tuning{CompileBudget: 2, BuildCredit: 3, Eager: true}},
+		{name: "no credit", engine: kleenex.EngineAuto, tuning: config.Tuning{CompileBudget: 2, BuildCredit: 3, Eager: true, Off: config.Traces}},
 		{name: "search in Go", engine: kleenex.EngineInterp, tuning: config.Tuning{AlwaysSearch: true}},
 		{name: "search with a tiny cache", engine: kleenex.EngineAuto, cache: 40_000, tuning: config.Tuning{AlwaysSearch: true}},
 	}
@@ -46,6 +46,7 @@ func setups() []setup {
 		setup{name: "scalar", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, InstructionSet: config.Scalar}},
 		setup{name: "avx2", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, InstructionSet: config.AVX2}},
 		setup{name: "tables", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, AllTables: true}},
+		setup{name: "traces", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 200, Eager: true}},
 		setup{name: "native without passes", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 50, Off: config.AllPasses}},
 		setup{name: "recompiling", engine: kleenex.EngineNative, tuning: config.Tuning{CompileBudget: 1, BuildCredit: 40, Eager: true}},
 	)

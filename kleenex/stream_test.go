@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -247,10 +248,12 @@ func TestSteadyRunsAllocateNothing(t *testing.T) {
 			record, stream, out := w.Input(200), w.Input(300<<10), make([]byte, 0, 16<<10)
 			var r bytes.Reader
 			require.Zero(t, testing.AllocsPerRun(20, func() { _, _ = p.Append(out, record) }), w.Name)
-			require.Zero(t, testing.AllocsPerRun(20, func() {
+			transform := func() {
 				r.Reset(stream)
 				_ = p.Transform(&r, io.Discard)
-			}), w.Name)
+			}
+			// Runs are steady once the program has been compiled again for its first megabytes of input.
+			require.Eventually(t, func() bool { return testing.AllocsPerRun(20, transform) == 0 }, 10*time.Second, time.Millisecond, w.Name)
 		}
 	}
 }

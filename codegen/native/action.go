@@ -116,3 +116,24 @@ func (p *planner) checkRoom(a *codegen.Action) {
 		p.add(CheckRoom{Dst: core.Out, Size: out.Size})
 	}
 }
+
+// MostCycleBuffers is how many buffers a Cycle can write.
+const MostCycleBuffers = 3
+
+// cycle returns the step for a state whose run leads back to it, and only writes templates to a few buffers.
+func (p *planner) cycle(s *codegen.State) (step Cycle, ok bool) {
+	run := s.Run
+	if run == nil || run.To != s || s.Scan != nil || s.Mask != nil || !p.takes(&run.Action) {
+		return Cycle{}, false
+	}
+	for ops := run.Ops; len(ops) > 0; {
+		n := codegen.FixedPrefix(ops)
+		if n == 0 || ops[0].Dst == core.Out || len(cellsOf(ops[:n])) > codegen.Block {
+			return Cycle{}, false
+		}
+		p.useBuffer(ops[0].Dst)
+		step.Appends, ops = append(step.Appends, Append{Dst: ops[0].Dst, Parts: p.parts(ops[:n])}), ops[n:]
+	}
+	step.Run = run
+	return step, len(step.Appends) > 0 && len(step.Appends) <= MostCycleBuffers
+}

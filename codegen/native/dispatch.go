@@ -17,8 +17,9 @@ func (p *planner) dispatch(s *codegen.State, possible byteset.Set) *codegen.Acti
 			edges = append(edges, e)
 		}
 	}
+	otherwise := p.otherwise(s)
 	if len(edges) == 0 {
-		p.add(Jump{To: Exit(NeedsGo)})
+		p.add(Jump{To: otherwise})
 		return nil
 	}
 	// A count has mostly passed its bytes, and a scan with a detour too.
@@ -27,16 +28,16 @@ func (p *planner) dispatch(s *codegen.State, possible byteset.Set) *codegen.Acti
 	}
 	first := edges[0]
 	if rest := possible.Minus(first.On); !rest.Empty() {
-		others := Exit(NeedsGo)
+		others := otherwise
 		if len(edges) > 1 {
 			others = p.later(p.newLabel(), func() {
 				p.add(SetState{State: s.Index})
-				p.dispatchOthers(edges[1:], rest)
+				p.dispatchOthers(edges[1:], rest, otherwise)
 			})
 		}
 		p.add(Branch{Yes: first.On.And(possible), No: rest, Unless: true, To: others})
 	}
-	if len(first.Ops) > 2 {
+	if len(first.Ops) > 2 && first.To.Original == nil {
 		p.add(SetState{State: s.Index})
 		shared, isNew := p.share(&first.Action)
 		if !isNew {
@@ -49,9 +50,23 @@ func (p *planner) dispatch(s *codegen.State, possible byteset.Set) *codegen.Acti
 	return &first.Action
 }
 
-func (p *planner) dispatchOthers(edges []*codegen.Edge, possible byteset.Set) {
+// otherwise returns where a state goes with a byte that it has no edge for.
+func (p *planner) otherwise(s *codegen.State) Label {
+	if s.Original == nil {
+		return Exit(NeedsGo)
+	}
+	if fresh := p.states[s.Original.Index].fresh; fresh != 0 {
+		return fresh
+	}
+	if s.Original.Mask == nil {
+		return p.states[s.Original.Index].entry
+	}
+	return p.later(p.newLabel(), func() { p.goOn(&codegen.Action{To: s.Original}) })
+}
+
+func (p *planner) dispatchOthers(edges []*codegen.Edge, possible byteset.Set, otherwise Label) {
 	if len(edges) > mostCompares {
-		p.jumpByClass(edges)
+		p.jumpByClass(edges, otherwise)
 		return
 	}
 	last := edges[len(edges)-1]
@@ -61,7 +76,7 @@ func (p *planner) dispatchOthers(edges []*codegen.Edge, possible byteset.Set) {
 		possible = rest
 	}
 	if rest := possible.Minus(last.On); !rest.Empty() {
-		p.add(Branch{Yes: last.On.And(possible), No: rest, Unless: true, To: Exit(NeedsGo)})
+		p.add(Branch{Yes: last.On.And(possible), No: rest, Unless: true, To: otherwise})
 	}
 	shared, isNew := p.share(&last.Action)
 	if isNew {
@@ -73,9 +88,12 @@ func (p *planner) dispatchOthers(edges []*codegen.Edge, possible byteset.Set) {
 	}
 }
 
-func (p *planner) jumpByClass(edges []*codegen.Edge) {
+func (p *planner) jumpByClass(edges []*codegen.Edge, otherwise Label) {
 	classes := p.program.Graph.Classes
 	targets := p.reserve(4*len(classes.Sets), 4)
+	for class := 0; class < len(classes.Sets) && otherwise != Exit(NeedsGo); class++ {
+		p.Addresses = append(p.Addresses, Address{targets + 4*class, otherwise}) // until an edge takes its place
+	}
 	for _, e := range edges {
 		code := p.actionCode(&e.Action)
 		for class := range classes.In(e.On) {

@@ -51,6 +51,7 @@ type planner struct {
 	states  []stateCode
 	table   TableLoop // its Entry is 0 if no state is tabled
 	actions map[actionKey][]sharedAction
+	inTrace bool     // the traces are being planned, which are kept together
 	named   int      // the last Name
 	pending []func() // the unlikely paths, which are planned when a likely path ends
 }
@@ -75,6 +76,11 @@ func New(program *codegen.Program, target Target) *Plan {
 	p.layOutTable()
 	for _, s := range program.States {
 		p.makeLabels(s)
+	}
+	if program.Root != nil && fits(program.Root) {
+		p.inTrace = true
+		p.chain(program.Root)
+		p.inTrace = false
 	}
 	for _, s := range program.States {
 		if s.Tabled && fits(s) {
@@ -106,7 +112,7 @@ func (p *planner) makeLabels(s *codegen.State) {
 	default:
 		code.entry = p.newLabel()
 		resume.Label = code.entry
-		if s.ScansByMask() {
+		if s.ScansByMask() && !s.StartsMask() {
 			code.fresh = p.newLabel()
 		}
 	}
@@ -155,6 +161,11 @@ func (p *planner) needsCode(s *codegen.State) bool {
 
 // chain plans a state and its likely successors, each falling through to the next.
 func (p *planner) chain(s *codegen.State) {
+	p.fallThrough(s)
+	p.flush()
+}
+
+func (p *planner) fallThrough(s *codegen.State) {
 	for p.needsCode(s) {
 		p.states[s.Index].placed = true
 		last := p.state(s)
@@ -163,15 +174,15 @@ func (p *planner) chain(s *codegen.State) {
 		}
 		s = last.To
 		switch next := &p.states[s.Index]; {
-		case !p.needsCode(s):
+		case !p.needsCode(s) || s.Original == nil && p.inTrace:
 			p.goOn(last)
+			return
 		case next.fresh != 0 && !last.KeepsMask:
 			next.freshFirst = true
 		default:
 			p.keepMask(last)
 		}
 	}
-	p.flush()
 }
 
 // state plans a state up to the end of its likeliest action, which it returns, or nil if it ends in a jump.
@@ -181,6 +192,9 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 	if !code.freshFirst {
 		p.add(Bind{Label: code.entry})
 	}
+	if s.NextLine != nil {
+		p.add(FindNextLine{Shift: *s.NextLine})
+	}
 	p.add(Enter{State: s.Index})
 	read, possible := p.passInBulk(s)
 	byEdges := func() *codegen.Action {
@@ -188,6 +202,9 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 		return p.dispatch(s, possible)
 	}
 	miss := func() Label {
+		if len(s.Edges) == 0 {
+			return p.otherwise(s)
+		}
 		return p.later(p.newLabel(), func() {
 			p.add(Enter{State: s.Index})
 			if last := byEdges(); last != nil {
@@ -195,7 +212,9 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 			}
 		})
 	}
-	switch {
+	switch cycle, isCycle := p.cycle(s); {
+	case isCycle:
+		p.add(cycle)
 	case s.Run != nil && p.takes(&s.Run.Action):
 		p.add(TestRun{Run: s.Run, Miss: miss()})
 		p.act(&s.Run.Action)
@@ -209,7 +228,13 @@ func (p *planner) state(s *codegen.State) *codegen.Action {
 
 // passInBulk plans a state's scan or count. It returns the step that reads the next byte, and what that can be.
 func (p *planner) passInBulk(s *codegen.State) (read Step, possible byteset.Set) {
+	if s.Anchors && s.Mask == nil {
+		p.add(SetAnchor{})
+	}
 	switch code := &p.states[s.Index]; {
+	case s.StartsMask():
+		p.add(MaskedScan{Scan: s.Scan, Entry: p.newLabel(), Fresh: p.newLabel(), FreshFirst: true})
+		return LoadByte{}, s.Scan.Stops()
 	case code.fresh != 0:
 		p.add(MaskedScan{Scan: s.Scan, Entry: code.entry, Fresh: code.fresh, FreshFirst: code.freshFirst})
 		return LoadByte{}, s.Scan.Stops()
@@ -236,6 +261,9 @@ func (p *planner) skim(s *codegen.State) {
 // goOn jumps to the state that an action leads to.
 func (p *planner) goOn(a *codegen.Action) {
 	switch to := &p.states[a.To.Index]; {
+	case a.To.Original != nil && p.needsCode(a.To) && (to.fresh == 0 || a.KeepsMask):
+		p.keepMask(a)
+		p.fallThrough(a.To)
 	case to.skim != 0:
 		p.add(Jump{To: to.skim})
 	case a.To.Tabled:
@@ -250,7 +278,7 @@ func (p *planner) goOn(a *codegen.Action) {
 
 func (p *planner) keepMask(a *codegen.Action) {
 	switch {
-	case a.To.Mask == nil:
+	case a.To.Mask == nil || a.To.StartsMask():
 	case a.KeepsMask:
 		p.add(PassStops{Stops: a.StopsPassed})
 	default:

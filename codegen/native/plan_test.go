@@ -69,7 +69,7 @@ func TestRoomIsCheckedOnlyWhereOutputOutgrowsInput(t *testing.T) {
 func TestATemplateIsOneShuffleOrThreeCopies(t *testing.T) {
 	const src = `main := ~/"/ /../ "-" /../`
 	require.Equal(t,
-		[]Piece{{Size: 5, From: 1, Text: []byte("\x00\x00-\x00\x00"), Picks: []byte{0, 1, NoPick, 2, 3}}},
+		[]Piece{{Size: 5, From: 1, Text: []byte("\x00\x00-\x00\x00"), Picks: []byte{0, 1, NoPick, 2, 3}, SecondFrom: 1}},
 		stepsOf[Append](planFor(t, src, vector))[0].Parts[0].Pieces)
 	require.Len(t, stepsOf[Append](planFor(t, src, scalar))[0].Parts[0].Pieces, 3)
 }

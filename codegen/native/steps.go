@@ -78,6 +78,13 @@ type (
 		Run  *codegen.Run
 		Miss Label
 	}
+	// Cycle takes a run that leads back to its state for as long as the input holds it and its buffers have room.
+	// It appends at most a block to each, as a scan does.
+	Cycle struct {
+		isStep
+		Run     *codegen.Run
+		Appends []Append
+	}
 	// TakeFork does all of the way that the input holds, and otherwise jumps to Miss. For each first byte, the data has
 	// the way's length in one byte, or 0, and the offset of its record in four.
 	TakeFork struct {
@@ -111,6 +118,14 @@ type (
 	PassStops struct {
 		isStep
 		Stops int
+	}
+	// SetAnchor notes the cursor for later scans; see Note [Anchors] in codegen. No mask is in use.
+	SetAnchor struct{ isStep }
+	// FindNextLine looks for a newline in the block that starts Shift bytes on; see Note [The next line] in codegen.
+	// It keeps the place where the current state is kept.
+	FindNextLine struct {
+		isStep
+		Shift int
 	}
 	// DropMask empties the mask.
 	DropMask struct{ isStep }

@@ -27,6 +27,8 @@ type Piece struct {
 	Text []byte
 	// Picks is nil but for a shuffle. It holds the offset from From of each byte, or NoPick where Text has it.
 	Picks []byte
+	// SecondFrom takes the place of From for the bytes in the second lane.
+	SecondFrom int
 }
 
 // NoPick makes a shuffle give zero, on amd64 and on arm64.
@@ -74,8 +76,11 @@ func (p *planner) template(cells []cell) Part {
 	for at := 0; at < len(cells); {
 		next := cells[at:min(len(cells), at+p.target.Widest)]
 		piece, copies := shuffled(next, p.target.Lane)
-		if copies <= 2 || p.target.Lane == 0 {
+		switch lane := p.target.Lane; {
+		case copies <= 2 || lane == 0:
 			piece = plain(next)
+		case piece.Size >= lane && piece.Size < len(next):
+			piece.refillSecondLane(next, lane)
 		}
 		piece.At = at
 		part.Pieces, at = append(part.Pieces, piece), at+piece.Size
@@ -99,8 +104,16 @@ func shuffled(cells []cell, lane int) (piece Piece, copies int) {
 		piece.Size++
 	}
 	piece.From, piece.Picks, piece.Text = lo, make([]byte, piece.Size), make([]byte, piece.Size)
+	piece.SecondFrom = lo
 	fillShuffle(cells[:piece.Size], lo, piece.Picks, piece.Text)
 	return piece, copies
+}
+
+// refillSecondLane gives the second lane of a shuffle its own input, so that it holds more of the cells.
+func (piece *Piece) refillSecondLane(cells []cell, lane int) {
+	second, _ := shuffled(cells[lane:], lane)
+	piece.Size, piece.SecondFrom = lane+second.Size, second.From
+	piece.Picks, piece.Text = append(piece.Picks[:lane], second.Picks...), append(piece.Text[:lane], second.Text...)
 }
 
 // fillShuffle sets the picks and the text that make the cells of the input at an offset from the cursor.

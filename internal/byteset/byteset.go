@@ -109,6 +109,9 @@ func (s Set) Bytes() iter.Seq[byte] {
 	}
 }
 
+// IsRange reports whether the set has members, and no gap between them.
+func (s Set) IsRange() bool { return s.Len() == int(s.Max())-int(s.Min())+1 }
+
 // Ranges returns the set as maximal ranges, in ascending order.
 func (s Set) Ranges() []Range {
 	var ranges []Range

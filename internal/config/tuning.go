@@ -9,7 +9,7 @@ type Tuning struct {
 	CompileBudget  int            // states that Compile explores
 	CoverageBudget int            // work allowed for the exact coverage analysis
 	BuildCredit    int            // transitions that streams may build before they have to earn more
-	Eager          bool           // recompile at once and in the stream, and simulate in short bursts
+	Eager          bool           // sample all input, recompile at once and in the stream, and simulate in short bursts
 	PieceSize      int            // bytes of input that one of several workers takes at a time
 	AllTables      bool           // step tables and skim wherever a state can
 	AlwaysSearch   bool           // never leave the search tier, however slow it is
@@ -47,8 +47,9 @@ const (
 	Counts                     // pass a chain of states that only count, at once
 	Forks                      // take one of several runs without a branch
 	Runs                       // check and write straight runs at once
+	Traces                     // copy states along the ways that a sample of the input takes
 
-	AllPasses = Runs<<1 - 1
+	AllPasses = Traces<<1 - 1
 )
 
 // Has reports whether a pass is on.

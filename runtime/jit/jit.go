@@ -22,6 +22,7 @@ type Code struct {
 	Size           int // in bytes, with its tables
 	InstructionSet config.InstructionSet
 	Built, Flushes int64 // the graph's counts when it was read
+	Trainable      bool  // a sample of the input could make it faster
 
 	program *codegen.Program
 	pages   *pages.Code
@@ -53,10 +54,12 @@ func takeFrame() *Frame {
 }
 
 // Compile returns the code for a graph, in at most limit bytes. The graph may go on growing meanwhile.
-func Compile(g *sst.Graph, c *config.Config, limit int) (*Code, error) {
+// The sample may be nil.
+func Compile(g *sst.Graph, sample codegen.Sample, c *config.Config, limit int) (*Code, error) {
 	tuning := amd64.ForThisProcessor(c.Tuning)
 	n := &Code{Built: g.Built(), Flushes: g.Flushes(), InstructionSet: tuning.InstructionSet}
-	n.program = codegen.Lower(g, tuning)
+	n.program = codegen.LowerFor(sample, g, tuning)
+	n.Trainable = tuning.Has(config.Traces) && !n.program.States[0].Tabled
 	n.program.Keeps = funcs.Keeps(g.Funcs, c)
 	code, err := amd64.Compile(n.program, tuning.InstructionSet, limit)
 	switch {

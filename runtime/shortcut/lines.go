@@ -78,6 +78,7 @@ func (t *Trial) AppendLines(dst, text []byte) ([]byte, bool) {
 		return dst, false
 	}
 	e := t.path.loop.engine.Load()
+	e.Observe(e.Graph.Begin.To, text)
 	t.frame.Unseen = false
 	out, ok := e.Code().RunWhole(&t.frame, &t.memory, &e.Spec, text, dst)
 	if !ok || t.Failed() {

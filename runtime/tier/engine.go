@@ -51,6 +51,7 @@ type Engine struct {
 	detours     atomic.Int64 // transitions taken in Go that new code would take
 	compiling   atomic.Bool
 	race        race
+	trainer     trainer
 }
 
 // New chooses the fastest tier for a transducer, and compiles as much of it as the budget allows. The number is that of
@@ -110,11 +111,12 @@ func (e *Engine) choose(ctx context.Context, states int) error {
 	if err != nil {
 		return err
 	}
-	e.first, err = jit.Compile(e.Graph, c, e.codeLimit)
+	e.first, err = jit.Compile(e.Graph, nil, c, e.codeLimit)
 	if err != nil {
 		return e.fallBack(config.Interp, err)
 	}
 	e.native.Store(e.first)
+	e.trainer.spread = firstSample + samplePerByte*int64(e.first.Size)
 	e.Kind, e.Reason = config.Native, ""
 	if !e.Complete {
 		e.Reason = "the SST exceeds the compile budget: further states are compiled as input reaches them"
@@ -160,18 +162,32 @@ func (e *Engine) account(bytes, detours int) {
 		return
 	}
 	due := e.detours.Add(int64(detours)) > detoursPerState*int64(len(e.Graph.States()))
-	switch eager := e.config.Tuning.Eager; {
-	case !due && !eager || !e.compiling.CompareAndSwap(false, true):
-	case eager:
+	if due || e.config.Tuning.Eager {
+		e.startCompiling()
+	}
+}
+
+func (e *Engine) startCompiling() {
+	switch {
+	case !e.compiling.CompareAndSwap(false, true):
+	case e.config.Tuning.Eager:
 		e.recompile()
 	default:
-		go e.recompile()
+		go func() {
+			// No caller could catch a bug of the compiler here, and the old code is still right.
+			defer func() { _ = recover() }()
+			e.recompile()
+		}()
 	}
 }
 
 // recompile replaces the native code. If it fails, as it will again, the old code stays for good.
 func (e *Engine) recompile() {
-	code, err := jit.Compile(e.Graph, e.config, e.codeLimit)
+	sample := e.takeSample()
+	code, err := jit.Compile(e.Graph, sample, e.config, e.codeLimit)
+	if err != nil && sample != nil {
+		code, err = jit.Compile(e.Graph, nil, e.config, e.codeLimit) // without traces it may fit
+	}
 	if err == nil {
 		e.native.Store(code)
 		e.detours.Store(0)

@@ -98,6 +98,7 @@ func (s *Stage) Advance(stop int) {
 
 func (s *Stage) advanceOrdinary(stop int) {
 	e, start := s.engine, s.Cursor
+	e.Observe(s.state, s.In[start:stop])
 	var work tally
 	for s.Cursor < stop && s.CanGoOn() {
 		s.run(stop, &work)
