@@ -57,15 +57,14 @@ type Engine struct {
 // New chooses the fastest tier for a transducer, and compiles as much of it as the budget allows. The number is that of
 // core.Spec. So many engines share the limits that hold for a whole program.
 func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, sharers int) (*Engine, error) {
-	ordinary, searching := cacheShares(t, c, sharers)
 	e := &Engine{
-		Graph:  sst.NewGraph(sst.NewMachine(t, c.Tuning), ordinary),
 		config: c, codeLimit: c.Limits.Code / sharers,
 		Spec: core.Spec{
 			Rule: t.Name, Number: number, Registers: len(t.Registers), FuncNames: t.Funcs, Labels: t.Labels,
 			Pool: append([]byte(t.Pool), make([]byte, core.ShortCopy)...),
 		},
 	}
+	states := e.planSearch(sst.NewMachine(t, c.Tuning), sharers)
 	e.credit.Store(e.fullCredit())
 	for _, r := range e.Graph.Presets {
 		e.Spec.Presets = append(e.Spec.Presets, t.Registers[r])
@@ -77,7 +76,7 @@ func New(ctx context.Context, t *fst.Transducer, c *config.Config, number, share
 		}
 		e.Spec.Funcs = append(e.Spec.Funcs, f)
 	}
-	err := e.choose(ctx, e.planSearch(searching, sharers))
+	err := e.choose(ctx, states)
 	if err == nil && e.Kind == config.Interp {
 		e.interpreter, err = interp.New(ctx, e.Graph, c.Tuning)
 	}

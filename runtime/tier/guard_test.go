@@ -17,8 +17,6 @@ import (
 	"github.com/kxrun/kx/internal/config"
 	"github.com/kxrun/kx/internal/core"
 	"github.com/kxrun/kx/internal/testkit"
-	"github.com/kxrun/kx/sst/fst"
-	"github.com/kxrun/kx/sst/syntax"
 )
 
 const pageSize = 4096
@@ -65,16 +63,6 @@ func runFenced(t require.TestingT, e *Engine, input []byte, outSize int, atStart
 		output = append(output, out...)
 	}
 	return output, err
-}
-
-func firstEngine(t *testing.T, src string, c *config.Config) *Engine {
-	tree, err := syntax.Parse(src, c)
-	require.NoError(t, err)
-	stages, err := fst.Build(t.Context(), tree, c)
-	require.NoError(t, err)
-	e, err := New(t.Context(), stages[0], c, 0, 1)
-	require.NoError(t, err)
-	return e
 }
 
 func onEachInstructionSet(t *testing.T, test func(*testing.T, config.InstructionSet)) {

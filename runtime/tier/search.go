@@ -7,7 +7,6 @@ import (
 	"github.com/kxrun/kx/runtime/pages"
 	"github.com/kxrun/kx/runtime/search"
 	"github.com/kxrun/kx/sst"
-	"github.com/kxrun/kx/sst/fst"
 	plan "github.com/kxrun/kx/sst/search"
 )
 
@@ -16,6 +15,8 @@ const (
 	largeTransducer = 2000
 	// fewCandidates, for each byte, make a search likely to be faster than any SST.
 	fewCandidates = 0.02
+	// With manyCandidates, as when a highlighter has a rule for every name, even an SST that is still being built is faster.
+	manyCandidates = 1
 	// The best speeds of the ordinary tiers, in nanoseconds for each byte.
 	completeAtBest   = 0.1
 	incompleteAtBest = 1.5
@@ -23,20 +24,25 @@ const (
 	luckyCycle = 0.1
 )
 
-// cacheShares divides the memory for a stage's states between its ordinary graph and its search.
-func cacheShares(t *fst.Transducer, c *config.Config, sharers int) (ordinary, searching int) {
-	all := c.Limits.Cache / sharers
-	if t.Loop == nil || c.Engine == config.Simulate {
-		return all, 0
+// planSearch sets Search if the stage is one, and divides the cache between that and a new Graph.
+// It returns how many states are then worth exploring.
+func (e *Engine) planSearch(m *sst.Machine, sharers int) (states int) {
+	c, cache := e.config, e.config.Limits.Cache/sharers
+	useNative := c.Engine != config.Interp && pages.ErrUnavailable == nil && !c.Tuning.RefusePages
+	divide := func(ordinary int) {
+		e.Graph, e.Search = sst.NewGraph(m, ordinary), nil
+		if ordinary < cache && !e.Graph.Overfull() {
+			e.Search = search.New(m, c, useNative, cache-ordinary)
+		}
 	}
-	return all / 3, all - all/3
-}
-
-// planSearch sets Search if the stage is one, and returns how many states are then worth exploring.
-func (e *Engine) planSearch(memory, sharers int) (states int) {
-	if c := e.config; memory > 0 && !e.Graph.Overfull() {
-		useNative := c.Engine != config.Interp && pages.ErrUnavailable == nil && !c.Tuning.RefusePages
-		e.Search = search.New(e.Graph.Machine, c, useNative, memory)
+	if m.Loop != nil && c.Engine != config.Simulate {
+		divide(cache / 3)
+	}
+	switch {
+	case e.Search == nil:
+		divide(cache)
+	case useNative && e.isCrowded():
+		divide(cache - cache/8)
 	}
 	if e.Search != nil && e.isLarge() {
 		return 0
@@ -46,15 +52,21 @@ func (e *Engine) planSearch(memory, sharers int) (states int) {
 
 func (e *Engine) isLarge() bool { return len(e.Graph.Machine.States) > largeTransducer }
 
+func (e *Engine) isCrowded() bool { return e.Search.Plan().Prefilter.Rate >= manyCandidates }
+
 // startRace guesses which tier is the faster.
 func (e *Engine) startRace() {
 	r, prefilter := &e.race, e.Search.Plan().Prefilter
 	r.ordinaryAtBest, r.ordinaryIsWarm = incompleteAtBest, e.Complete && e.Kind == config.Native
 	if r.ordinaryIsWarm {
-		r.ordinaryAtBest, r.searchAtBest = completeAtBest, luckyCycle*prefilter.CostAt(prefilter.Rate)
+		r.ordinaryAtBest = completeAtBest
+	}
+	isCrowded := e.isCrowded() && e.Kind == config.Native
+	if r.ordinaryIsWarm || isCrowded {
+		r.searchAtBest = luckyCycle * prefilter.CostAt(prefilter.Rate)
 	}
 	// A complete SST is the better one to try, since it needs no warming up.
-	likely := prefilter.Rate < fewCandidates || !r.ordinaryIsWarm && (e.Kind == config.Native || e.isLarge())
+	likely := prefilter.Rate < fewCandidates || !r.ordinaryIsWarm && !isCrowded && (e.Kind == config.Native || e.isLarge())
 	r.favoursSearch.Store(likely || e.config.Tuning.AlwaysSearch)
 }
 
