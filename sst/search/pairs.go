@@ -22,9 +22,8 @@ const PairMask = 0x5fff
 
 func newPairs(buckets []bucket) *Pairs {
 	p := new(Pairs)
-	for i := range p.Refused {
-		p.Refused[i] = ^uint64(0)
-	}
+	// The table first holds what is allowed. What a byte allows whatever follows it is common, and is gathered apart.
+	var alone [256]uint64
 	for i, b := range buckets {
 		for d := range b.allowed {
 			var seconds [256]byteset.Set
@@ -38,12 +37,19 @@ func newPairs(buckets []bucket) *Pairs {
 				}
 			}
 			for first, set := range seconds {
+				if set == byteset.All {
+					alone[first] |= 1 << (8*d + i)
+					continue
+				}
 				low, high := set[0]|set[2], set[1]|set[3]
 				for second := range (byteset.Set{uint64(uint32(low | low>>32)), uint64(uint32(high | high>>32))}).Bytes() {
-					p.Refused[int(second)<<8|first] &^= 1 << (8*d + i)
+					p.Refused[int(second)<<8|first] |= 1 << (8*d + i)
 				}
 			}
 		}
+	}
+	for pair, allowed := range &p.Refused {
+		p.Refused[pair] = ^(allowed | alone[byte(pair)])
 	}
 	return p
 }
