@@ -267,6 +267,9 @@ func (l *lines) Space(want int) []byte {
 	if cap(l.in)-len(l.in) < want {
 		l.in = resized(l.in, 2*len(l.in)+want)
 	}
+	if want == core.ReadSize {
+		want = max(want, min(2*want, cap(l.in)-len(l.in)-core.Slack)) // as a plain stream does, to halve the reads
+	}
 	if want > core.SmallWindow && cap(l.out) < core.LargeWindow {
 		l.out = resized(l.out, core.LargeWindow)
 	}
