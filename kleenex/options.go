@@ -104,8 +104,10 @@ type Stats struct {
 func WithStats(s *Stats) Option { return func(c *config.Config) { c.Stats = (*config.Stats)(s) } }
 
 // WithWorkers lets each call of [Program.Transform] and [Program.TransformContext] run its stream on up to n cores.
-// The default is one. Output, errors and their places are those of one core, and memory grows with n and not with
-// the input. Input is read ahead. Read, Write and the function of [Program.WithMatches] are called from other
+// The default is one, and so is any lower n; [runtime.GOMAXPROCS] tells how many there are. Output, errors and their
+// places are those of one core, and memory grows with n and not with the input.
+//
+// Input is read ahead. Read, Write and the function of [Program.WithMatches] are called from other
 // goroutines, which have all ended when the call returns. A Read may overlap the others, but no other calls overlap.
 //
 // The input is split at line ends, which pays if the program is in the same state at most of them, as it always is with

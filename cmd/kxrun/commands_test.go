@@ -108,9 +108,12 @@ func TestJobs(t *testing.T) {
 		assert.True(t, want == invoke(input, append(args, "-j2")...), args)
 		assert.True(t, want == invoke(input, append(args, "--jobs=0")...), args)
 	}
+	for _, bad := range []string{"-1", "two"} {
+		assert.Contains(t, invoke("", "-j", bad, "-e", numbers).stderr, "write a number of cores, or 0 for all")
+	}
 	for program, want := range map[string]string{
 		maskDigits: "the input can be split at line ends",
-		`main := h@line (!h line)*  line := /[^\n]*\n/`: "one core, unless the value of h stays the same",
+		`main := h@line (!h line)*  line := /[^\n]*\n/`: "a register lasts from line to line (h): one core while it changes",
 		`main := /.*a/ | ~/.*b/`:                        "one core, since text stays undecided",
 	} {
 		assert.Contains(t, invoke("", "explain", "-e", program).stdout, "\nwith -j:      "+want)

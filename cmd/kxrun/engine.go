@@ -30,7 +30,7 @@ type engineFlags struct {
 	lines     bool
 	onReject  kleenex.OnReject
 	showStats bool
-	jobs      uint
+	jobs      coreCount
 	hasJobs   bool   // the command has -j
 	matches   string // the file for the matches of labels, or ""
 	hostFuncs []string
@@ -75,14 +75,15 @@ func (f *engineFlags) registerLines(cmd *cobra.Command) {
 }
 
 func (f *engineFlags) registerJobs(cmd *cobra.Command) {
-	cmd.Flags().UintVarP(&f.jobs, "jobs", "j", 1, "run each input on up to `N` cores; 0 means all")
+	f.jobs = 1
+	cmd.Flags().VarP(&f.jobs, "jobs", "j", "run each input on up to `N` cores; 0 means all")
 	f.hasJobs = true
 }
 
 // workers is at most the number of cores, since more would only wait for each other.
 func (f *engineFlags) workers() int {
-	cores := uint(runtime.GOMAXPROCS(0))
-	return int(min(cmp.Or(f.jobs, cores), cores))
+	cores := runtime.GOMAXPROCS(0)
+	return min(cmp.Or(int(f.jobs), cores), cores)
 }
 
 func (f *engineFlags) registerStats(cmd *cobra.Command) {

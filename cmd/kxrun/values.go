@@ -104,6 +104,22 @@ func (a amount[T]) Set(text string) error {
 	return nil
 }
 
+// coreCount is a number of cores, where 0 means all.
+type coreCount int
+
+func (c *coreCount) String() string { return strconv.Itoa(int(*c)) }
+
+func (*coreCount) Type() string { return "N" }
+
+func (c *coreCount) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		return errors.New("write a number of cores, or 0 for all")
+	}
+	*c = coreCount(n)
+	return nil
+}
+
 var errTooLarge = errors.New("it is too large")
 
 func parseCount(text string) (int64, error) {

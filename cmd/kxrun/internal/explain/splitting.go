@@ -29,19 +29,19 @@ func (s *Stage) Splitting() string {
 		}
 	}
 	const mostNames = 4
+	names := strings.Join(lasting[:min(len(lasting), mostNames)], ", ")
 	if len(lasting) > mostNames {
-		lasting = append(lasting[:mostNames], "others")
+		names += ", …"
 	}
-	names := strings.Join(lasting, ", ")
 	switch {
 	case lineEnds == 0:
 		return "the input has no line ends, so it is split only where a state recurs by chance"
 	case bare == 0 && names != "":
-		return "one core, unless the value of " + names + " stays the same: it lasts from one line to the next"
+		return "a register lasts from line to line (" + names + "): one core while it changes, several while it stays the same"
 	case bare == 0:
 		return "one core, since text stays undecided beyond the line ends"
 	case names != "":
-		return "the input can be split at line ends, but not where a changing value of " + names + " lasts beyond them"
+		return "the input can be split at line ends, but one core runs the lines over which a register lasts and changes (" + names + ")"
 	}
 	return "the input can be split at line ends"
 }
