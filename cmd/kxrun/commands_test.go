@@ -109,7 +109,8 @@ func TestJobs(t *testing.T) {
 		assert.True(t, want == invoke(input, append(args, "--jobs=0")...), args)
 	}
 	for _, bad := range []string{"-1", "two"} {
-		assert.Contains(t, invoke("", "-j", bad, "-e", numbers).stderr, "write a number of cores, or 0 for all")
+		assert.Contains(t, invoke("", "-j", bad, "-e", numbers).stderr, "write a whole number, 0 or more")
+		assert.Contains(t, invoke("", "peg", "--speculation", bad, "-e", numbers).stderr, "write a whole number, 0 or more")
 	}
 	for program, want := range map[string]string{
 		maskDigits: "the input can be split at line ends",

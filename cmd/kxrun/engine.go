@@ -30,7 +30,7 @@ type engineFlags struct {
 	lines     bool
 	onReject  kleenex.OnReject
 	showStats bool
-	jobs      coreCount
+	jobs      natural
 	hasJobs   bool   // the command has -j
 	matches   string // the file for the matches of labels, or ""
 	hostFuncs []string
@@ -82,8 +82,8 @@ func (f *engineFlags) registerJobs(cmd *cobra.Command) {
 
 // workers is at most the number of cores, since more would only wait for each other.
 func (f *engineFlags) workers() int {
-	cores := runtime.GOMAXPROCS(0)
-	return min(cmp.Or(int(f.jobs), cores), cores)
+	cores := natural(runtime.GOMAXPROCS(0))
+	return int(min(cmp.Or(f.jobs, cores), cores))
 }
 
 func (f *engineFlags) registerStats(cmd *cobra.Command) {

@@ -27,7 +27,7 @@ func newPEGCommand(con *console) *cobra.Command {
 		grammar     sourceFlags
 		engine      engineFlags
 		files       fileFlags
-		speculation uint
+		speculation natural = 32
 	)
 	cmd := &cobra.Command{
 		Use:     "peg [flags] {GRAMMAR | -e SOURCE} [FILE...]",
@@ -37,7 +37,7 @@ func newPEGCommand(con *console) *cobra.Command {
 	}
 	grammar.register(cmd)
 	files.registerWithoutInPlace(cmd)
-	cmd.Flags().UintVar(&speculation, "speculation", 32, "try an alternative with up to `N` terms after it, to rule it out early")
+	cmd.Flags().Var(&speculation, "speculation", "try an alternative with up to `N` terms after it, to rule it out early")
 	engine.registerLimits(cmd)
 	// Left at zero, the limit has one default for the grammar and another for the input.
 	nesting := cmd.Flags().Lookup(string(kleenex.MaxNesting))

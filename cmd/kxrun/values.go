@@ -104,19 +104,22 @@ func (a amount[T]) Set(text string) error {
 	return nil
 }
 
-// coreCount is a number of cores, where 0 means all.
-type coreCount int
+// natural is a number that may be 0. Unlike pflag's own, it has an error that a user can read.
+type natural uint
 
-func (c *coreCount) String() string { return strconv.Itoa(int(*c)) }
+func (n *natural) String() string { return strconv.FormatUint(uint64(*n), 10) }
 
-func (*coreCount) Type() string { return "N" }
+func (*natural) Type() string { return "N" }
 
-func (c *coreCount) Set(text string) error {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 0 {
-		return errors.New("write a number of cores, or 0 for all")
+func (n *natural) Set(text string) error {
+	value, err := strconv.ParseUint(text, 0, strconv.IntSize)
+	switch {
+	case errors.Is(err, strconv.ErrRange):
+		return errTooLarge
+	case err != nil:
+		return errors.New("write a whole number, 0 or more")
 	}
-	*c = coreCount(n)
+	*n = natural(value)
 	return nil
 }
 
