@@ -29,6 +29,7 @@ type trainer struct {
 
 	mutex  sync.Mutex
 	next   codegen.Sample
+	taken  int   // excerpts, in all samples
 	spread int64 // the bytes of input that the next sample is taken from
 }
 
@@ -44,13 +45,13 @@ func (e *Engine) Observe(from *sst.State, input []byte) {
 	}
 	defer t.mutex.Unlock()
 	t.next = append(t.next, codegen.NewExcerpt(e.Graph, from, input[:min(len(input), longestExcerpt)]))
-	n := len(t.next)
-	isPowerOfTwo := n&(n-1) == 0
-	if (n == excerpts || eager && isPowerOfTwo) && t.next.HasLines() {
+	t.taken++
+	isFull, isPowerOfTwo := len(t.next) == excerpts, t.taken&(t.taken-1) == 0
+	if (isFull && !eager || isPowerOfTwo && eager) && t.next.HasLines() {
 		t.sample.Store(new(t.next))
 		e.startCompiling()
 	}
-	if n == excerpts {
+	if isFull {
 		t.next, t.spread = nil, min(t.spread*sampleGrowth, longestInterval)
 	}
 	t.wait.Store(t.spread / excerpts)
