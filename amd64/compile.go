@@ -53,8 +53,7 @@ func Compile(p *codegen.Program, set config.InstructionSet, limit int) (*native.
 
 func newCompiler(p *codegen.Program, set config.InstructionSet) *compiler {
 	c := &compiler{assembler: newAssembler(set), exits: map[stateExit]label{}}
-	// Traces are compiled in the background, for much input. No processor with our AVX-512 gains from the padding.
-	c.padsJumps = p.Root != nil && !c.wide
+	c.padsJumps = p.Root != nil && mayBeSkylake() // traces are compiled in the background, for much input
 	target := native.Target{Widest: 8, Emits: func(kind core.OpKind) bool { return emitters[kind] != nil }}
 	switch {
 	case c.wide:
