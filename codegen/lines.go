@@ -21,6 +21,7 @@ var newline = byteset.Of('\n')
 type lineStart struct {
 	visit
 	looped bool // the state's loop has passed the newline
+	shared bool // or an edge that other bytes take too, as in /[ \n]/
 	stops  int  // of the state, in the line before
 }
 
@@ -51,17 +52,23 @@ func (l *lowering) analyseLines() {
 			first = l.States[i]
 		}
 	}
-	lines, looped := byState[first.Index], 0
+	lines, looped, unnoticed := byState[first.Index], 0, 0
 	for _, line := range lines {
 		if line.looped {
 			looped++
+		}
+		if line.looped || line.shared && line.stops > 1 {
+			unnoticed++
 		}
 	}
 	if len(lines) == 0 || first.Tabled || first.loop != nil && (first.loop.Ahead != nil || first.loop.Last && first.loop.Over.Has('\n')) {
 		return
 	}
+	if 2*unnoticed > len(lines) && !stopAlike(lines) {
+		return
+	}
 	if 2*looped > len(lines) {
-		if !stopAlike(lines) || first.loop.Over == newline {
+		if first.loop.Over == newline {
 			return
 		}
 		first.loop.Over = first.loop.Over.Minus(newline)
@@ -78,13 +85,18 @@ func (l *lowering) findLineStarts(byState [][]lineStart, s *State, text []byte, 
 	for most := mostLines/len(l.sample) + 1; s != nil && v.at < v.end && most > 0; {
 		b := text[v.at]
 		looped := s.loop != nil && !s.loop.Last && s.loop.Over.Has(b)
+		shared := false
 		if !looped {
 			stops[s.Index]++
-			s = s.next(text[v.at:])
+			i := s.edgeOn(text[v.at:])
+			if i < 0 {
+				return
+			}
+			s, shared = s.Edges[i].To, s.Edges[i].On != newline
 		}
 		v.at++
-		if b == '\n' && s != nil && v.at < v.end {
-			byState[s.Index] = append(byState[s.Index], lineStart{v, looped, stops[s.Index]})
+		if b == '\n' && v.at < v.end {
+			byState[s.Index] = append(byState[s.Index], lineStart{v, looped, shared, stops[s.Index]})
 			stops[s.Index] = 0
 			most--
 		}
@@ -93,16 +105,8 @@ func (l *lowering) findLineStarts(byState [][]lineStart, s *State, text []byte, 
 
 func (s *State) scansNewline() bool { return s.Scan != nil && s.Scan.Over.Has('\n') }
 
-// next returns the state that the first byte of a text leads to, or nil.
-func (s *State) next(text []byte) *State {
-	if i := s.edgeOn(text); i >= 0 {
-		return s.Edges[i].To
-	}
-	return nil
-}
-
 // stopAlike reports whether most lines have the same number of stops, so that a trace can foresee them.
-// Only then is a scan that would pass the ends of lines better off stopping there.
+// Only then does it pay to branch at the ends of lines, if the program would not.
 func stopAlike(lines []lineStart) bool {
 	var byStops [32]int
 	for _, line := range lines {

@@ -53,8 +53,15 @@ func TestInputWithoutLinesGetsNoTraces(t *testing.T) {
 	}
 }
 
+// A trace would branch at the end of each line, where the program alone does not.
+func TestANewlineLikeAnyBlankGetsTracesOnlyIfLinesAreAlike(t *testing.T) {
+	const src = `main := ("<" /[a-z]*/ ">" /[ \n]/)*`
+	require.NotNil(t, traced(t, src, strings.Repeat("a bc d\nef g hi\n", 10)).Root)
+	require.Nil(t, traced(t, src, strings.Repeat("a b\na b c\na b c d\n", 10)).Root)
+}
+
 func TestTheCopiesAreBounded(t *testing.T) {
-	const src = `main := (~/[a-z]*,/ "<" /[0-9]*[;\n]/)*`
+	const src = `main := (~/[a-z]*,/ "<" /[0-9]*/ (/;/ | ">" /\n/))*`
 	lines := strings.Repeat("a,1;", 200) + "a,1\n" + strings.Repeat("ab,12;", 150) + "a,1\n"
 	require.Len(t, traced(t, src, lines+lines+"a").States, len(lower(t, src, 0).States)+mostTraced)
 }
