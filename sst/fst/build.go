@@ -165,6 +165,7 @@ type builder struct {
 
 	frames  int32
 	rules   map[instance]expansion
+	muted   map[mutedTerm]ID
 	calls   []call
 	pending []pendingRule
 	approx  []approximation

@@ -41,6 +41,12 @@ type instance struct {
 	mute        bool
 }
 
+// mutedTerm identifies one expansion of a term right under a ~.
+type mutedTerm struct {
+	term *syntax.Node
+	next continuation
+}
+
 type expansion struct {
 	entry ID
 	call  int32
@@ -114,12 +120,7 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 	case syntax.Repeat:
 		return b.expandRepeat(n, next, in)
 	case syntax.Mute, syntax.Group:
-		for n.Op == syntax.Mute || n.Op == syntax.Group {
-			in.mute = in.mute || n.Op == syntax.Mute
-			n = n.Sub[0]
-			b.spend(1, n.Pos) // these alone add no state
-		}
-		return b.expand(n, next, in)
+		return b.expandWrapped(n, next, in)
 	case syntax.Capture:
 		return b.expandCapture(n, Pop, next, in)
 	case syntax.Call:
@@ -137,6 +138,30 @@ func (b *builder) expand(n *syntax.Node, next continuation, in scope) ID {
 		return b.add(State{Kind: assertion, Next: next.to, Arg: b.conditionID(n)}, n.Pos)
 	}
 	return b.add(State{Kind: skip, Next: next.to}, n.Pos)
+}
+
+// expandWrapped expands the term within groups and mutes. In `r := "x" ~r | ~/a*/`, the rule is expanded both with and
+// without ~, but /a*/ is muted in both and has the same left to do, so it is one point.
+func (b *builder) expandWrapped(n *syntax.Node, next continuation, in scope) ID {
+	mutes := false
+	for ; n.Op == syntax.Mute || n.Op == syntax.Group; n = n.Sub[0] {
+		mutes = mutes || n.Op == syntax.Mute
+		b.spend(1, n.Sub[0].Pos) // these alone add no state
+	}
+	in.mute = in.mute || mutes
+	if !mutes || len(n.Sub) == 0 {
+		return b.expand(n, next, in)
+	}
+	key := mutedTerm{n, next}
+	entry, known := b.muted[key]
+	if !known {
+		if b.muted == nil {
+			b.muted = map[mutedTerm]ID{}
+		}
+		entry = b.expand(n, next, in)
+		b.muted[key] = entry
+	}
+	return entry
 }
 
 // expandRef gives a call in tail position the states that the rule already has, which closes its loop.

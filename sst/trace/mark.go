@@ -23,6 +23,7 @@ import (
 // The marked program must have the same points (Note [Points] in fst), or a loop that can read nothing might take
 // another way. Markers therefore go only before a term, or after one that has a continuation of its own anyway.
 // A mute would drop the markers within it, so it moves down to the reads, and each rule has a muted copy.
+// Both copies share what is under a mute, which becomes a rule of its own.
 
 // site is what a marker stands for.
 type site struct {
@@ -36,14 +37,16 @@ type site struct {
 type marker struct {
 	program *syntax.Program
 	config  *config.Config
-	copies  []*syntax.Rule // of each rule, the plain one and then the muted one
+	copies  []*syntax.Rule // of each rule, the plain one and then the muted one; after those, the rules in muted
 	queue   []int          // the copies that are called but have no body yet
+	muted   map[*syntax.Node]*syntax.Rule
 	sites   map[string]*site
 	tokens  map[*syntax.Source][]syntax.Token
 }
 
 func mark(p *syntax.Program, c *config.Config) (*syntax.Program, map[string]*site) {
 	m := &marker{program: p, config: c, sites: map[string]*site{}, tokens: map[*syntax.Source][]syntax.Token{}}
+	m.muted = map[*syntax.Node]*syntax.Rule{}
 	for _, rule := range p.Rules {
 		for range 2 {
 			c := *rule
@@ -52,14 +55,16 @@ func mark(p *syntax.Program, c *config.Config) (*syntax.Program, map[string]*sit
 		}
 	}
 	marked := *p
-	marked.Rules, marked.Stages = m.copies, nil
+	marked.Stages = nil
 	for _, rule := range p.Stages {
 		marked.Stages = append(marked.Stages, m.copyOf(rule, false))
 	}
 	for i := 0; i < len(m.queue); i++ {
 		rule, muted := p.Rules[m.queue[i]/2], m.queue[i]%2 == 1
-		m.copies[m.queue[i]].Body = m.term(rule.Body, rule, muted)
+		body := m.term(rule.Body, rule, muted)
+		m.copies[m.queue[i]].Body = body
 	}
+	marked.Rules = m.copies
 	return &marked, m.sites
 }
 
@@ -75,6 +80,16 @@ func (m *marker) copyOf(rule *syntax.Rule, muted bool) *syntax.Rule {
 		c.Body, m.queue = queued, append(m.queue, index)
 	}
 	return m.copies[index]
+}
+
+// mutedTerm returns a rule for the term under a mute.
+func (m *marker) mutedTerm(n *syntax.Node, rule *syntax.Rule) *syntax.Rule {
+	if m.muted[n] == nil {
+		c := *rule
+		c.Index, m.copies, m.muted[n] = len(m.copies), append(m.copies, &c), &c
+		c.Body = m.term(n, rule, true)
+	}
+	return m.muted[n]
 }
 
 // term returns the marked copy of a term of a rule.
@@ -104,8 +119,12 @@ func (m *marker) term(n *syntax.Node, rule *syntax.Rule, muted bool) *syntax.Nod
 		call := like(syntax.Ref)
 		call.Rule = m.copyOf(n.Rule, muted)
 		return like(syntax.Seq, markerOf(rulePart(m.program, n.Rule), false), call)
-	case syntax.Mute, syntax.Group:
-		return m.term(n.Sub[0], rule, muted || n.Op == syntax.Mute)
+	case syntax.Group:
+		return m.term(n.Sub[0], rule, muted)
+	case syntax.Mute:
+		call := like(syntax.Ref)
+		call.Rule = m.mutedTerm(n.Sub[0], rule)
+		return call
 	case syntax.Capture:
 		return around(Register, m.term(n.Sub[0], rule, muted))
 	case syntax.Call:
