@@ -13,7 +13,7 @@ import (
 )
 
 // blockSize is how many bytes a scan classifies at once: the bits of a register.
-const blockSize = 2 * vectorSize
+const blockSize = codegen.Block
 
 // scanner emits one scan.
 type scanner struct {

@@ -40,11 +40,12 @@ func (l *lowering) analyseLines() {
 	if !l.sample.HasLines() {
 		return
 	}
-	text, byState, end := l.sample.text(), make([][]lineStart, len(l.States)), 0
+	l.text = l.sample.text()
+	byState, end := make([][]lineStart, len(l.States)), 0
 	for _, excerpt := range l.sample {
 		start := end
 		end += len(excerpt.text)
-		l.findLineStarts(byState, l.StateOf(excerpt.from), text, visit{at: start, end: end})
+		l.findLineStarts(byState, l.StateOf(excerpt.from), visit{at: start, end: end})
 	}
 	first := l.States[0]
 	for i := range byState {
@@ -80,15 +81,15 @@ func (l *lowering) analyseLines() {
 }
 
 // findLineStarts steps the program from a visit to a state, and notes the first few lines that start.
-func (l *lowering) findLineStarts(byState [][]lineStart, s *State, text []byte, v visit) {
+func (l *lowering) findLineStarts(byState [][]lineStart, s *State, v visit) {
 	stops := make([]int, len(l.States))
 	for most := mostLines/len(l.sample) + 1; s != nil && v.at < v.end && most > 0; {
-		b := text[v.at]
+		b := l.text[v.at]
 		looped := s.loop != nil && !s.loop.Last && s.loop.Over.Has(b)
 		shared := false
 		if !looped {
 			stops[s.Index]++
-			i := s.edgeOn(text[v.at:])
+			i := s.edgeOn(l.text[v.at:])
 			if i < 0 {
 				return
 			}
@@ -148,11 +149,11 @@ func (t *tracer) blockOfLineEnds(starts []visit) *int {
 			lengths = append(lengths, n)
 		}
 	}
-	slices.Sort(lengths)
-	outliers := len(lengths) / 32
 	if len(lengths) == 0 {
 		return nil
 	}
+	slices.Sort(lengths)
+	outliers := len(lengths) / 32
 	shortest, longest := lengths[outliers], lengths[len(lengths)-1-outliers]
 	if longest-shortest >= Block || longest >= core.Slack-Block {
 		return nil

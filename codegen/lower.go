@@ -40,7 +40,9 @@ type lowering struct {
 	tuning config.Tuning
 	sample Sample
 
-	startsLines *State  // most lines of the sample, or nil if there are to be no traces
+	// What analyseLines has found.
+	text        []byte  // of the whole sample
+	startsLines *State  // the state in which most of its lines start, or nil if there are to be no traces
 	lineStarts  []visit // to that state
 }
 

@@ -30,7 +30,6 @@ const (
 
 type tracer struct {
 	*lowering
-	text   []byte
 	fewest int    // visits that a copy needs
 	anchor *State // as in a branch, for the copy that is being made
 	open   []branch
@@ -49,7 +48,7 @@ func (l *lowering) followTraces() {
 		return
 	}
 	starts := l.lineStarts
-	t := tracer{lowering: l, text: l.sample.text(), fewest: len(starts)/rarestTrace + 1}
+	t := tracer{lowering: l, fewest: len(starts)/rarestTrace + 1}
 	originals := slices.Clip(l.States)
 	l.States = originals // so that the copies are not appended into memory that bySource shares
 	l.Root = t.newCopy(l.startsLines)

@@ -22,7 +22,7 @@ func weightOf(set byteset.Set) float64 {
 	return sum
 }
 
-var anyButNewline = byteset.Of('\n').Not()
+var anyButNewline = newline.Not()
 
 var wholeWeight = weightOf(byteset.All)
 

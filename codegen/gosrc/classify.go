@@ -118,4 +118,4 @@ func (c *coder) testWord(offset int, sets []byteset.Set) (tests []jen.Code) {
 	return tests
 }
 
-func isASCIIRange(set byteset.Set) bool { return set.Max() < 0x80 && len(set.Ranges()) == 1 }
+func isASCIIRange(set byteset.Set) bool { return set.Max() < 0x80 && set.IsRange() }

@@ -61,8 +61,7 @@ func mark(p *syntax.Program, c *config.Config) (*syntax.Program, map[string]*sit
 	}
 	for i := 0; i < len(m.queue); i++ {
 		rule, muted := p.Rules[m.queue[i]/2], m.queue[i]%2 == 1
-		body := m.term(rule.Body, rule, muted)
-		m.copies[m.queue[i]].Body = body
+		m.copies[m.queue[i]].Body = m.term(rule.Body, rule, muted)
 	}
 	marked.Rules = m.copies
 	return &marked, m.sites
